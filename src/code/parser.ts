@@ -1,0 +1,55 @@
+import { createRequire } from "node:module";
+import { setFlagsFromString } from "node:v8";
+import type { Node, Parser } from "web-tree-sitter";
+import { type Language, languageOf } from "./languages.ts";
+
+/** Longer texts are not parsed: a tree is up to 200 times its text, and wasm memory never shrinks. */
+export const MAX_PARSED_CHARACTERS = 500_000;
+
+type TreeSitter = typeof import("web-tree-sitter");
+
+const loaded: { runtime?: Promise<TreeSitter>; parsers: Map<string, Promise<Parser>> } = { parsers: new Map() };
+
+/**
+ * Calls `use` with the syntax tree of a text, then frees the tree: `use` must be synchronous and keep no node.
+ * Gives undefined for a language with no grammar, or a text over `MAX_PARSED_CHARACTERS`.
+ */
+export async function withTree<T>(
+  path: string,
+  text: string,
+  use: (root: Node, language: Language) => T,
+): Promise<T | undefined> {
+  const language = languageOf(path);
+  if (language === undefined || text.length > MAX_PARSED_CHARACTERS) return undefined;
+  const tree = (await parserFor(language)).parse(text);
+  if (tree === null) return undefined;
+  try {
+    return use(tree.rootNode, language);
+  } finally {
+    tree.delete();
+  }
+}
+
+function parserFor(language: Language): Promise<Parser> {
+  const grammar = language === "c" || language === "cuda" ? "cpp" : language;
+  const parser = loaded.parsers.get(grammar) ?? loadParser(grammar);
+  loaded.parsers.set(grammar, parser);
+  return parser;
+}
+
+async function loadParser(grammar: string): Promise<Parser> {
+  loaded.runtime ??= loadRuntime();
+  const runtime = await loaded.runtime;
+  const file = createRequire(import.meta.url).resolve(`@vscode/tree-sitter-wasm/wasm/tree-sitter-${grammar}.wasm`);
+  return new runtime.Parser().setLanguage(await runtime.Language.load(file));
+}
+
+async function loadRuntime(): Promise<TreeSitter> {
+  // A grammar's lexer is one huge function. Optimising it costs V8 much memory, and background CPU that would
+  // disturb a running benchmark, so wasm stays on the baseline compiler.
+  setFlagsFromString("--no-wasm-dynamic-tiering");
+  setFlagsFromString("--no-wasm-tier-up");
+  const runtime = await import("web-tree-sitter");
+  await runtime.Parser.init();
+  return runtime;
+}

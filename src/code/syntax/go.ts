@@ -1,0 +1,37 @@
+import type { Node } from "web-tree-sitter";
+import { signatureOf } from "./signature.ts";
+import { type Declared, fields, named, outermost, type Syntax } from "./syntax.ts";
+
+export const GO: Syntax = {
+  function_declaration: functionDeclaration,
+  method_declaration: functionDeclaration,
+  func_literal: boundLiteral,
+  type_spec: (node) => named(node, { kind: "class", first: withKeyword(node) }),
+};
+
+function functionDeclaration(node: Node): Declared | undefined {
+  const name = node.childForFieldName("name");
+  if (!name || !node.childForFieldName("body")) return undefined;
+  const receiver = node.childForFieldName("receiver")?.descendantsOfType("type_identifier")[0];
+  return { path: receiver ? [receiver.text, name.text] : [name.text], kind: "function", signature: interfaceOf(node) };
+}
+
+function boundLiteral(node: Node): Declared | undefined {
+  const binding = node.parent?.type === "expression_list" && node.parent.namedChildCount === 1 && node.parent.parent;
+  if (!binding) return undefined;
+  const name = binding.childForFieldName("name") ?? binding.childForFieldName("left");
+  if (!name) return undefined;
+  return { path: name.text.split("."), kind: "function", first: withKeyword(binding), signature: interfaceOf(node) };
+}
+
+/** Takes in `type` or `var`, unless it opens a group in parentheses. */
+function withKeyword(node: Node): Node {
+  return outermost(
+    node,
+    (parent) => ["type_declaration", "var_declaration"].includes(parent.type) && parent.childCount === 2,
+  );
+}
+
+function interfaceOf(node: Node): string {
+  return signatureOf(fields(node, "type_parameters", "parameters", "result"));
+}
