@@ -1,0 +1,183 @@
+import { statSync } from "node:fs";
+import { mkdir, writeFile } from "node:fs/promises";
+import { dirname } from "node:path";
+import type { Duplex } from "node:stream";
+import { codeOf, EvoError } from "../../errors.ts";
+import { maskSecrets } from "../secrets.ts";
+import { GATE_FD, launcherArguments, STDERR_FD } from "./launcher.ts";
+import { meterArguments, readMeterReport } from "./memory.ts";
+import { BoundedOutput } from "./output.ts";
+import { startWatchdog, type Watchdog, waitAtMost } from "./watchdog.ts";
+
+export interface CommandRequest {
+  /** The user's command, run by bash when present and otherwise by /bin/sh. Its stdin is empty. */
+  command: string;
+  cwd: string;
+  /** The whole environment: nothing is inherited. */
+  env: Record<string, string>;
+  timeoutSeconds: number;
+  signal?: AbortSignal;
+  /** Gets the head and tail of both streams (under 2 MB of output) when the command ends, secrets masked. */
+  logPath?: string;
+  secrets?: readonly string[];
+  /** Arguments put before the shell, for a sandbox. It must pass descriptors 3 and 4 on. */
+  wrapper?: readonly string[];
+  measureMemory?: boolean;
+  /** Picks stdout lines to keep from the dropped middle of a huge output. The latest 256 KB are kept. */
+  keepLine?: (line: string) => boolean;
+}
+
+export interface CommandResult {
+  /** Null after a signal or a timeout. */
+  exitCode: number | null;
+  signal: string | null;
+  timedOut: boolean;
+  /** Whole lines only, and not masked. */
+  stdout: string;
+  stderr: string;
+  truncated: boolean;
+  wallSeconds: number;
+  /** The peak of the largest single process, in units of 2^20 bytes. */
+  peakRssMb: number | null;
+}
+
+type Ending = Pick<CommandResult, "exitCode" | "signal" | "timedOut" | "wallSeconds">;
+
+interface Outputs {
+  stdout: BoundedOutput;
+  stderr: BoundedOutput;
+  /** What the wrapper and the memory meter print. */
+  outer: BoundedOutput;
+}
+
+const KB = 1024;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+/** Between SIGTERM and SIGKILL, so that a client such as `docker run` can pass the request on. */
+const TERMINATE_GRACE_MS = 1000;
+/** After the exit, and only while the output is held open: lets `> >(tee log)` write its last lines. */
+const FLUSH_GRACE_MS = 200;
+const DRAIN_MS = 1000;
+
+/**
+ * Runs a user's command. However it ends, and even if we are killed, nothing that it started is left
+ * running. An abort rejects with the signal's reason.
+ */
+export async function runCommand(request: CommandRequest): Promise<CommandResult> {
+  request.signal?.throwIfAborted();
+  if (!statSync(request.cwd, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new EvoError(`The command cannot run in ${request.cwd}, which is not a folder.`, "Check the path.");
+  }
+  const outputs: Outputs = {
+    stdout: new BoundedOutput(1024 * KB, request.keepLine),
+    stderr: new BoundedOutput(256 * KB),
+    outer: new BoundedOutput(16 * KB),
+  };
+  const watchdog = await startWatchdog();
+  const ending = await supervise(request, watchdog, outputs).finally(watchdog.sweep);
+
+  const outer = outputs.outer.finish();
+  const meter = readMeterReport(outer);
+  const signal = ending.signal ?? meter.signal;
+  const result: CommandResult = {
+    ...ending,
+    exitCode: signal || ending.timedOut ? null : ending.exitCode,
+    signal,
+    stdout: outputs.stdout.finish(),
+    stderr: outputs.stderr.finish() + (meter.peakRssMb === null ? outer : ""),
+    truncated: outputs.stdout.truncated || outputs.stderr.truncated,
+    peakRssMb: meter.peakRssMb,
+  };
+  if (request.logPath) await writeLog(request.logPath, request, result);
+  request.signal?.throwIfAborted();
+  return result;
+}
+
+async function supervise(request: CommandRequest, watchdog: Watchdog, outputs: Outputs): Promise<Ending> {
+  const { execa } = await import("execa");
+  const [program = "", ...args] = [
+    ...(request.wrapper ?? []),
+    ...(request.measureMemory ? meterArguments() : []),
+    ...launcherArguments(request.command, watchdog.mark),
+  ];
+  request.signal?.throwIfAborted();
+  const child = execa(program, args, {
+    cwd: request.cwd,
+    env: { ...request.env, ...watchdog.env },
+    extendEnv: false,
+    stdio: ["ignore", "pipe", "pipe", "pipe", "pipe"],
+    buffer: false,
+    reject: false,
+    // A session of its own, which the terminal's Ctrl-C does not reach.
+    detached: true,
+  });
+  const leader = child.pid;
+  if (leader === undefined) {
+    throw new EvoError(
+      `${program} could not be started (${(await child).code ?? "unknown error"}).`,
+      "Check that it is installed, and that the command and its environment are not too long.",
+    );
+  }
+  watchdog.watchGroup(leader);
+
+  const stop = new AbortController();
+  const interrupt = (): void => stop.abort();
+  const interrupted = new Promise((resolve) => stop.signal.addEventListener("abort", resolve));
+  const timer = setTimeout(interrupt, Math.min(request.timeoutSeconds * 1000, LONGEST_TIMER_MS));
+  request.signal?.addEventListener("abort", interrupt);
+
+  child.stdout.on("data", (chunk: Buffer) => outputs.stdout.write(chunk));
+  child.stderr.on("data", (chunk: Buffer) => outputs.outer.write(chunk));
+  child.stdio[STDERR_FD].on("data", (chunk: Buffer) => outputs.stderr.write(chunk));
+
+  let startedAt = performance.now();
+  // Node's extra pipes are sockets, though execa types them as one-way.
+  const gate = child.stdio[GATE_FD] as Duplex;
+  gate.once("data", () => {
+    if (stop.signal.aborted) return;
+    timer.refresh();
+    startedAt = performance.now();
+    gate.end("\n");
+  });
+  let exit: Omit<Ending, "timedOut"> | undefined;
+  const exited = new Promise<void>((resolve) => {
+    child.once("exit", (exitCode, signal) => {
+      exit = { exitCode, signal, wallSeconds: (performance.now() - startedAt) / 1000 };
+      resolve();
+    });
+  });
+
+  await Promise.race([exited, interrupted]);
+  clearTimeout(timer);
+  request.signal?.removeEventListener("abort", interrupt);
+  // A timer can fire ahead of an exit that came in time, when something else kept us busy.
+  if (!exit) await waitAtMost(exited, 0);
+  const timedOut = !exit;
+  if (timedOut) signalGroup(leader, "SIGTERM");
+  await waitAtMost(child, timedOut ? TERMINATE_GRACE_MS : FLUSH_GRACE_MS);
+  signalGroup(leader, "SIGKILL");
+  await watchdog.sweep();
+  await waitAtMost(child, DRAIN_MS);
+  for (const stream of child.stdio) stream?.destroy();
+  return { exitCode: null, signal: "SIGKILL", wallSeconds: (performance.now() - startedAt) / 1000, ...exit, timedOut };
+}
+
+function signalGroup(leader: number, signal: NodeJS.Signals): void {
+  try {
+    process.kill(-leader, signal);
+  } catch (error) {
+    // The group is gone already; macOS says EPERM when only zombies remain.
+    if (codeOf(error) !== "ESRCH" && codeOf(error) !== "EPERM") throw error;
+  }
+}
+
+async function writeLog(path: string, request: CommandRequest, result: CommandResult): Promise<void> {
+  const ending = result.timedOut ? "stopped" : (result.signal ?? `exit code ${result.exitCode}`);
+  const text = [
+    `$ ${request.command}`,
+    `--- stdout ---\n${result.stdout}`,
+    `--- stderr ---\n${result.stderr}`,
+    `--- ${ending} after ${result.wallSeconds.toFixed(3)} s ---\n`,
+  ].join("\n");
+  await mkdir(dirname(path), { recursive: true });
+  await writeFile(path, maskSecrets(text, request.secrets ?? []), { mode: 0o600 });
+}

@@ -1,0 +1,68 @@
+import { spawn } from "node:child_process";
+import { randomInt } from "node:crypto";
+
+const SYSTEM_PATH = "/usr/bin:/bin";
+/** Reading about a process that is stuck in a driver can block. The watchdog then finishes without us. */
+const SWEEP_WAIT_MS = 10_000;
+
+/**
+ * Reads a process group, waits for its stdin to close, then kills the group and, where there is a /proc,
+ * whatever carries the mark. The kernel closes that pipe however we die. The search is repeated to catch
+ * children born meanwhile, until it finds nothing new (zombies stay listed).
+ */
+const SCRIPT = `
+read -r group && read -r _
+[ -n "$group" ] && kill -s KILL -- "-$group"
+cd /proc || exit 0
+before=
+while found=$(grep -lsa -e "EVO_PROCESS_$1=" -e "^Max file locks  *$1 " [0-9]*/limits [0-9]*/environ)
+  [ -n "$found" ] && [ "$found" != "$before" ]
+do
+  for file in $found; do kill -s KILL "\${file%/*}"; done
+  before=$found
+done
+`;
+
+export interface Watchdog {
+  /** A number unique to one command. Its processes carry it, and nothing else does. */
+  mark: number;
+  /** Variables that put the mark in the command's environment. Marks of outer runs stay beside it. */
+  env: Record<string, string>;
+  watchGroup(leader: number): void;
+  /** Kills everything the command started. */
+  sweep(): Promise<void>;
+}
+
+/** Starts a small shell, in a session of its own, that outlives us just long enough to clean up. */
+export async function startWatchdog(): Promise<Watchdog> {
+  const mark = randomInt(1e14, 2e14);
+  const shell = spawn("/bin/sh", ["-c", SCRIPT, "evo-watchdog", String(mark)], {
+    cwd: "/",
+    env: { PATH: `${SYSTEM_PATH}:${process.env.PATH ?? SYSTEM_PATH}` },
+    stdio: ["pipe", "ignore", "ignore"],
+    detached: true,
+  });
+  await new Promise((resolve, reject) => shell.once("spawn", resolve).once("error", reject));
+  const exited = new Promise((resolve) => shell.once("exit", resolve));
+  // If someone killed the watchdog, the runner still kills the process group itself.
+  shell.stdin.on("error", () => {});
+  return {
+    mark,
+    env: { [`EVO_PROCESS_${mark}`]: "1" },
+    watchGroup: (leader) => void shell.stdin.write(`${leader}\n`),
+    sweep: async () => {
+      shell.stdin.end();
+      await waitAtMost(exited, SWEEP_WAIT_MS);
+      shell.unref();
+    },
+  };
+}
+
+/** Waits for an event, or gives up. Input that is already pending is still handled first. */
+export async function waitAtMost(event: Promise<unknown>, milliseconds: number): Promise<void> {
+  let timer: NodeJS.Timeout | undefined;
+  const expired = new Promise((resolve) => {
+    timer = setTimeout(() => setImmediate(resolve), milliseconds);
+  });
+  await Promise.race([event, expired]).finally(() => clearTimeout(timer));
+}
