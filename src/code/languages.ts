@@ -40,6 +40,12 @@ export function languageOf(path: string): Language | undefined {
   return LANGUAGES.get(extensionOf(path));
 }
 
+/** C, C++ and CUDA, which share one grammar and a preprocessor. */
+export function isCFamily(path: string): boolean {
+  const language = languageOf(path);
+  return language === "c" || language === "cpp" || language === "cuda";
+}
+
 /** Whether a path names program text, as opposed to data, a log or build output. */
 export function isSourceFile(path: string): boolean {
   if (/\.min\.[cm]?js$/i.test(path)) return false;

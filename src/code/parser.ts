@@ -1,10 +1,15 @@
 import { createRequire } from "node:module";
 import { setFlagsFromString } from "node:v8";
-import type { Node, Parser } from "web-tree-sitter";
+import type { Node, Parser, Tree } from "web-tree-sitter";
 import { type Language, languageOf } from "./languages.ts";
 
 /** Longer texts are not parsed: a tree is up to 200 times its text, and wasm memory never shrinks. */
-export const MAX_PARSED_CHARACTERS = 500_000;
+export const MAX_PARSED_CHARACTERS = 250_000;
+/** Reaching a node's parent takes time in proportion to its depth. */
+const MAX_TREE_DEPTH = 1000;
+/** The lexer scans to the end of the text for each unclosed comment, so its passes over the text are capped. */
+const MAX_LEXER_PASSES = 50;
+const CHUNK_CHARACTERS = 4096;
 
 type TreeSitter = typeof import("web-tree-sitter");
 
@@ -12,7 +17,7 @@ const loaded: { runtime?: Promise<TreeSitter>; parsers: Map<string, Promise<Pars
 
 /**
  * Calls `use` with the syntax tree of a text, then frees the tree: `use` must be synchronous and keep no node.
- * Gives undefined for a language with no grammar, or a text over `MAX_PARSED_CHARACTERS`.
+ * Gives undefined for a language with no grammar, or a text past one of the limits above.
  */
 export async function withTree<T>(
   path: string,
@@ -21,12 +26,44 @@ export async function withTree<T>(
 ): Promise<T | undefined> {
   const language = languageOf(path);
   if (language === undefined || text.length > MAX_PARSED_CHARACTERS) return undefined;
-  const tree = (await parserFor(language)).parse(text);
-  if (tree === null) return undefined;
+  const tree = boundedParse(await parserFor(language), text);
+  if (!tree) return undefined;
   try {
-    return use(tree.rootNode, language);
+    return isTooDeep(tree) ? undefined : use(tree.rootNode, language);
   } finally {
     tree.delete();
+  }
+}
+
+function boundedParse(parser: Parser, text: string): Tree | undefined {
+  let reads = MAX_LEXER_PASSES * (text.length / CHUNK_CHARACTERS + 10);
+  const tree = parser.parse((index) => (reads-- > 0 ? text.slice(index, index + CHUNK_CHARACTERS) : ""));
+  if (reads < 0) {
+    tree?.delete();
+    return undefined;
+  }
+  // Nodes fetch their text through the same callback.
+  reads = Infinity;
+  return tree ?? undefined;
+}
+
+function isTooDeep(tree: Tree): boolean {
+  const cursor = tree.walk();
+  try {
+    let depth = 0;
+    while (depth <= MAX_TREE_DEPTH) {
+      if (depth + cursor.currentNode.descendantCount > MAX_TREE_DEPTH && cursor.gotoFirstChild()) {
+        depth++;
+        continue;
+      }
+      while (!cursor.gotoNextSibling()) {
+        if (!cursor.gotoParent()) return false;
+        depth--;
+      }
+    }
+    return true;
+  } finally {
+    cursor.delete();
   }
 }
 

@@ -1,5 +1,5 @@
 import { type Definition, splitName } from "./definition.ts";
-import { languageOf } from "./languages.ts";
+import { isCFamily, languageOf } from "./languages.ts";
 import { searchDefinitions } from "./text-symbols.ts";
 import { parseDefinitions } from "./tree-symbols.ts";
 
@@ -40,7 +40,7 @@ export async function findSymbols(path: string, text: string, name: string): Pro
 }
 
 function toSymbols(file: string, text: string, definitions: Definition[]): CodeSymbol[] {
-  const separator = ["c", "cpp", "cuda", "rust"].includes(languageOf(file) ?? "") ? "::" : ".";
+  const separator = isCFamily(file) || languageOf(file) === "rust" ? "::" : ".";
   const breaks = Array.from(text.matchAll(/\n/g), ({ index }) => index);
   return definitions.map(({ path, kind, start, end, signature }) => ({
     name: path.at(-1) ?? "",

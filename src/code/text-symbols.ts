@@ -1,5 +1,5 @@
 import type { Definition } from "./definition.ts";
-import { extensionOf } from "./languages.ts";
+import { extensionOf, isCFamily } from "./languages.ts";
 
 const MAX_HEADER_CHARACTERS = 2000;
 const MAX_MATCHES = 100;
@@ -8,6 +8,7 @@ const FUNCTION_WORDS =
   "function|func|fun|fn|defp?|defn|defun|define|sub|subroutine|proc|procedure|macro|task|c?pdef|cdef";
 const CLASS_WORDS = "class|struct|module|defmodule|object|trait|interface";
 const STATEMENT = /\b(?:return|if|elif|else|while|until|for|in|switch|match|case|when|new|await|end|drop|call)\b/i;
+const C_BODY = /^(?:[\w\s]*|\s+\w[\w\s*,;[\]]*;\s*)\{/;
 
 /** What opens a comment that runs to the end of the line, by extension. Other languages have `//` and `#`. */
 const LINE_COMMENTS: readonly (readonly [RegExp, string])[] = [
@@ -31,10 +32,14 @@ export function searchDefinitions(path: string, text: string, name: string): Def
     const before = nearby.slice(nearby.lastIndexOf("\n") + 1);
     if (before.length === MAX_HEADER_CHARACTERS) continue;
     const afterName = index + name.length;
-    const kind = kindDefined(before.trim(), code.slice(afterName, afterName + MAX_HEADER_CHARACTERS), extension);
+    const after = code.slice(afterName, afterName + MAX_HEADER_CHARACTERS);
+    const kind = isCFamily(path) ? kindDefinedInC(before, after) : kindDefined(before.trim(), after, extension);
     if (kind === undefined) continue;
     const start = index - before.trimStart().length;
-    const end = endOfDefinition(code, afterName, before.length - before.trimStart().length);
+    const indent = before.length - before.trimStart().length;
+    const end = isCFamily(path)
+      ? (closing(code, afterName, "{", "}") ?? endOfIndented(code, code.indexOf("{", afterName) + 1, indent))
+      : endOfDefinition(code, afterName, indent);
     if (definitions.push({ path: [name], kind, start, end, signature: "" }) === MAX_MATCHES) break;
   }
   return definitions;
@@ -65,6 +70,15 @@ function kindDefined(before: string, after: string, extension: string): Definiti
   return isEquation && /^ +[\w(][^=\n]*=(?![=>])/.test(after) ? "function" : undefined;
 }
 
+/** Stricter, as it second-guesses a parse: the body must follow, after at most qualifiers or K&R declarations. */
+function kindDefinedInC(before: string, after: string): Definition["kind"] | undefined {
+  if (/\b(?:class|struct|union)\b/.test(before) && /^\s*(?:final\s*)?(?::[^;{()]*)?\{/.test(after)) return "class";
+  // An indented name with no type before it is a call, such as a loop macro.
+  const isHeader = before === "" || /(?:[\w*&>)]|::)$/.test(before.trim());
+  const rest = isHeader && !STATEMENT.test(before) && !before.includes("=") ? afterParameters(after) : undefined;
+  return rest !== undefined && C_BODY.test(rest) ? "function" : undefined;
+}
+
 /** Whether the name comes straight after one of the words, or after an owner as in `def self.name`. */
 function followsWord(before: string, words: string): boolean {
   return new RegExp(`(?:^|[\\s(])(?:${words})(?: \\(| [\\w.]+[.:])?$`, "i").test(before);
@@ -90,7 +104,7 @@ function endOfDefinition(code: string, afterName: number, indent: number): numbe
   const header = code.slice(afterName, afterName + MAX_HEADER_CHARACTERS);
   const rest = afterParameters(header) ?? header;
   const afterHeader = afterName + header.length - rest.length;
-  // A brace that touches a word, or follows `where`, holds type parameters.
+  // The body's brace ends a line or follows the header directly; any other may hold type parameters.
   const brace = /^(?:[^{\n]*\n)?(?:[^{\n]*\{(?=[ \t]*\r?\n)|\s*\{)/.exec(rest)?.[0];
   const opensBody = brace !== undefined && (!brace.includes("\n") || /\n\s*\{$/.test(brace));
   const end = opensBody ? closing(code, afterHeader + brace.length - 1, "{", "}") : undefined;
