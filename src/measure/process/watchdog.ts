@@ -1,9 +1,13 @@
 import { spawn } from "node:child_process";
 import { randomInt } from "node:crypto";
+import { existsSync, readFileSync } from "node:fs";
 
 const SYSTEM_PATH = "/usr/bin:/bin";
 /** Reading about a process that is stuck in a driver can block. The watchdog then finishes without us. */
 const SWEEP_WAIT_MS = 10_000;
+/** Too short a time, and too few processes, for process ids to have gone all the way round. */
+const BRIEF_MS = 500;
+const FEW_PROCESSES = 200;
 
 /**
  * Reads a process group, waits for its stdin to close, then kills the group and, where there is a /proc,
@@ -46,16 +50,45 @@ export async function startWatchdog(): Promise<Watchdog> {
   const exited = new Promise((resolve) => shell.once("exit", resolve));
   // If someone killed the watchdog, the runner still kills the process group itself.
   shell.stdin.on("error", () => {});
+  const startedAt = performance.now();
+  let group: number | undefined;
+  let swept = false;
   return {
     mark,
     env: { [`EVO_PROCESS_${mark}`]: "1" },
-    watchGroup: (leader) => void shell.stdin.write(`${leader}\n`),
+    watchGroup: (leader) => {
+      group = leader;
+      shell.stdin.write(`${leader}\n`);
+    },
     sweep: async () => {
+      if (swept) return;
+      swept = true;
+      // Searching all of /proc would take longer than a brief command itself.
+      if (group === undefined || (performance.now() - startedAt < BRIEF_MS && noProcessSince(group))) {
+        shell.kill("SIGKILL");
+        return;
+      }
       shell.stdin.end();
       await waitAtMost(exited, SWEEP_WAIT_MS);
       shell.unref();
     },
   };
+}
+
+/** Whether it is certain that this process and all started after it are gone. Linux hands out ids in order. */
+function noProcessSince(first: number): boolean {
+  const last = lastProcessId();
+  if (!(last >= first && last - first < FEW_PROCESSES)) return false;
+  for (let pid = first; pid <= last; pid++) if (existsSync(`/proc/${pid}`)) return false;
+  return lastProcessId() === last;
+}
+
+function lastProcessId(): number {
+  try {
+    return Number(readFileSync("/proc/sys/kernel/ns_last_pid", "latin1"));
+  } catch {
+    return Number.NaN;
+  }
 }
 
 /** Waits for an event, or gives up. Input that is already pending is still handled first. */
