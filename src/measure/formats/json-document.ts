@@ -1,0 +1,87 @@
+import { keepStart } from "../../text/clip.ts";
+import { failureFromError } from "./declared-failure.ts";
+import type { Findings, Sighting } from "./format.ts";
+import { readGoogleBenchmark } from "./google-benchmark.ts";
+import { readHyperfine } from "./hyperfine.ts";
+import { quantityOf, textAt } from "./json-values.ts";
+import type { Fields, Literal } from "./literal.ts";
+import { readPytestBenchmark } from "./pytest-benchmark.ts";
+
+const TOOLS = [readHyperfine, readPytestBenchmark, readGoogleBenchmark];
+const MAX_KEY_LENGTH = 200;
+const MAX_LIST_ITEMS = 100;
+const MAX_FEEDBACK_BYTES = 4096;
+
+function flatten(value: Literal, key: string, isPrivate: boolean, into: Sighting[]): void {
+  if (key.length > MAX_KEY_LENGTH) return;
+  if (value instanceof Map) {
+    const unit = textAt(value, "unit");
+    const isMeasurement = value.has("value") && (unit !== undefined || value.has("name"));
+    if (isMeasurement) {
+      into.push({ key, quantity: quantityOf(value.get("value"), unit), aliases: [`${key}.value`], private: isPrivate });
+    }
+    for (const [field, child] of value) {
+      if (isMeasurement && field === "value") continue;
+      flatten(child, `${key}.${field}`, isPrivate || field === "private", into);
+    }
+    return;
+  }
+  into.push({ key, quantity: quantityOf(value), private: isPrivate });
+  if (!Array.isArray(value)) return;
+  value.slice(0, MAX_LIST_ITEMS).forEach((item, index) => {
+    flatten(item, `${key}.${(item instanceof Map && textAt(item, "name")) || index}`, isPrivate, into);
+  });
+}
+
+function sightingsOf(document: Fields): Sighting[] {
+  const sightings: Sighting[] = [];
+  for (const [field, value] of document) {
+    if (field === "error" && value === null) continue;
+    if ((field === "public" || field === "private") && value instanceof Map) {
+      for (const [name, child] of value) {
+        // A public metric drops its prefix, unless that would hide a field at the top.
+        const key = field === "public" && document.has(name) ? `public.${name}` : name;
+        const start = sightings.length;
+        flatten(child, key, field === "private", sightings);
+        for (const sighting of sightings.slice(start)) sighting.aliases = [`${field}.${sighting.key}`];
+      }
+    } else {
+      const unit = field === "value" ? textAt(document, "unit") : undefined;
+      if (unit === undefined) flatten(value, field, field === "private", sightings);
+      else
+        sightings.push({ key: field, quantity: quantityOf(value, unit), aliases: [textAt(document, "name") ?? field] });
+    }
+  }
+  return sightings;
+}
+
+function errorIn(value: Literal | undefined): string | undefined {
+  if (typeof value === "string") return failureFromError(value);
+  if (value === true) return failureFromError("true");
+  const children = value instanceof Map ? [...value.values()] : Array.isArray(value) ? value : [];
+  return children.map(errorIn).find(Boolean);
+}
+
+/** The failure that a JSON object states with `error`, `correct` or `success`. */
+export function declaredFailure(document: Fields): string | undefined {
+  const flag = ["correct", "success"].find((field) => document.get(field) === false);
+  return (
+    errorIn(document.get("error")) ??
+    (flag && `The benchmark reported "${flag}": false, so its score does not count. Make the code pass its check.`)
+  );
+}
+
+/** The metrics of one JSON object: a known tool's report, or any object, with dotted names for what is nested. */
+export function readDocument(document: Fields): Findings {
+  for (const readTool of TOOLS) {
+    const findings = readTool(document);
+    if (findings) return findings;
+  }
+  const feedback = document.get("text_feedback");
+  const text = Array.isArray(feedback) ? feedback.filter((item) => typeof item === "string").join("\n") : feedback;
+  return {
+    sightings: sightingsOf(document),
+    failure: declaredFailure(document),
+    textFeedback: typeof text === "string" && text.trim() ? keepStart(text, MAX_FEEDBACK_BYTES) : undefined,
+  };
+}

@@ -1,0 +1,128 @@
+import { type Detection, detectObjectives, detectRequired } from "./detect.ts";
+import type { Pin } from "./pin.ts";
+import { plainText } from "./plain-text.ts";
+import type { ResultFiles } from "./result-files.ts";
+import { type Choice, checkFailures, ofKind, openSources, type Source, Unreadable } from "./source.ts";
+import { type Taken, take } from "./take.ts";
+
+export { mayHoldMetric } from "./names.ts";
+export { type Pin, pinSchema, secondsOf } from "./pin.ts";
+export { checkRegex } from "./regex.ts";
+
+export interface BenchmarkOutput {
+  stdout: string;
+  stderr: string;
+  files: ResultFiles;
+  wallSeconds: number;
+  peakRssMb: number | null;
+}
+
+export interface ReadRequest extends Detection {
+  objectives: readonly string[];
+  /** Further metrics, which constraints need. */
+  required?: readonly string[] | undefined;
+  pin?: Pin | undefined;
+}
+
+export type Reading =
+  | {
+      ok: true;
+      values: number[];
+      /** Objectives and required metrics are here under the names asked for, in the pinned units. */
+      metrics: Record<string, number>;
+      privateMetrics: Record<string, number>;
+      textFeedback?: string;
+      /** Per objective, for people: what was read, and from where. */
+      origins: string[];
+      pin: Pin;
+    }
+  | { ok: false; reason: string; textFeedback?: string };
+
+const MAX_OTHER_METRICS = 100;
+const MAX_NAME_LENGTH = 200;
+
+/** Whether the engine measures this metric itself, so that the benchmark need not print it. */
+export function isBuiltIn(name: string): boolean {
+  return name === "wall_seconds" || name === "peak_rss_mb";
+}
+
+function builtInsOf({ wallSeconds, peakRssMb }: BenchmarkOutput, wanted: readonly string[]): Map<string, number> {
+  const builtIns = new Map([["wall_seconds", wallSeconds]]);
+  if (peakRssMb !== null) builtIns.set("peak_rss_mb", peakRssMb);
+  else if (wanted.includes("peak_rss_mb")) {
+    throw new Unreadable("peak_rss_mb could not be measured for this run. Print the memory use under another name.");
+  }
+  return builtIns;
+}
+
+function chooseAll(objectives: string[], names: string[], sources: Source[], request: ReadRequest): Choice[] {
+  const pinned = (request.pin?.metrics ?? [])
+    .filter(({ name }) => names.includes(name))
+    .map(({ name, key, source: id }) => {
+      const source = sources.find(({ format }) => format.id === id);
+      if (!source) throw new Unreadable(`The baseline was read from "${id}", which this version lacks. Update Evo.`);
+      return { name, key, source };
+    });
+  const isOpen = (name: string): boolean => !pinned.some((choice) => choice.name === name);
+  const open = objectives.filter(isOpen);
+  const choices = [...pinned, ...(open.length > 0 ? detectObjectives(open, sources, request) : [])];
+  const used = choices.map(({ source }) => source);
+  const required = names.filter((name) => isOpen(name) && !objectives.includes(name));
+  return [...choices, ...required.map((name) => detectRequired(name, sources, used))];
+}
+
+function metricsIn(sources: readonly Source[], taken: readonly Taken[], isPrivate: boolean): Map<string, number> {
+  const metrics = new Map<string, number>();
+  for (const source of sources.toReversed()) {
+    if (source.format.kind === "sentence") continue;
+    for (const { key, quantity, private: hidden = false } of source.findings()?.sightings ?? []) {
+      if (hidden !== isPrivate || isBuiltIn(key) || key.length > MAX_NAME_LENGTH) continue;
+      if ("problem" in quantity) metrics.delete(key);
+      else if (metrics.has(key) || metrics.size < MAX_OTHER_METRICS) metrics.set(key, quantity.value);
+    }
+  }
+  for (const one of taken) if (one.isPrivate === isPrivate) metrics.set(one.pinned.name, one.value);
+  return metrics;
+}
+
+function feedbackIn(sources: readonly Source[]): { textFeedback?: string } {
+  const textFeedback = sources.map((source) => source.findings()?.textFeedback).find(Boolean);
+  return textFeedback ? { textFeedback } : {};
+}
+
+/** Reads a finished run's metrics. Bad output is a failed reading; only a malformed regex throws. */
+export function readMetrics(output: BenchmarkOutput, request: ReadRequest): Reading {
+  const wanted = [...new Set([...request.objectives, ...(request.required ?? [])])];
+  const names = wanted.filter((name) => !isBuiltIn(name));
+  const objectives = request.objectives.filter((name) => !isBuiltIn(name));
+  const text = { stdout: plainText(output.stdout), stderr: plainText(output.stderr) };
+  const sources = openSources({ ...text, files: output.files, objectives, names, regex: request.regex });
+  const files = ofKind(sources, "file");
+  try {
+    // A file's verdict holds wherever the numbers come from: it can only count against a candidate.
+    checkFailures(files);
+    const builtIns = builtInsOf(output, wanted);
+    const choices = chooseAll(objectives, names, sources, request);
+    const used = choices.length > 0 ? [...new Set(choices.map(({ source }) => source))] : files;
+    checkFailures(used);
+    const taken = choices.map((choice) => {
+      const baseline = request.pin?.metrics.find(({ name }) => name === choice.name);
+      return take(choice, baseline, !objectives.includes(choice.name));
+    });
+    const metrics = new Map([...metricsIn(used, taken, false), ...builtIns]);
+    return {
+      ok: true,
+      values: request.objectives.flatMap((name) => metrics.get(name) ?? []),
+      metrics: Object.fromEntries(metrics),
+      privateMetrics: Object.fromEntries(metricsIn(used, taken, true)),
+      ...feedbackIn(used),
+      origins: request.objectives.map(
+        (name) => taken.find(({ pinned }) => pinned.name === name)?.origin ?? "measured by Evo",
+      ),
+      pin: { metrics: taken.map(({ pinned }) => pinned) },
+    };
+  } catch (error) {
+    if (!(error instanceof Unreadable)) throw error;
+    return { ok: false, reason: error.message, ...feedbackIn(ofKind(sources, "file", "json")) };
+  }
+}
