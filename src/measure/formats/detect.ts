@@ -7,6 +7,10 @@ export interface Detection {
   regex?: string | undefined;
 }
 
+function withNames(sources: readonly Source[]): Source[] {
+  return ofKind(sources, "regex", "file", "marked", "json", "text");
+}
+
 function choose(name: string, source: Source, sightings: readonly Sighting[]): Choice | undefined {
   const [key, ...others] = keysFor(name, sightings);
   if (key === undefined) return undefined;
@@ -47,32 +51,33 @@ function findOnlyMetric(objectives: readonly string[], sources: readonly Source[
   return choices.length === 1 ? choices : undefined;
 }
 
+/** Whether the line gives its number a name, which then is not the objective's. */
+function isLabelledIn(line: string, source: Source): boolean {
+  const quote = publicSightings(source).at(-1)?.quote;
+  return quote !== undefined && withoutSpaces(line).includes(withoutSpaces(quote));
+}
+
+function withoutSpaces(text: string): string {
+  return text.replace(/\s/g, "");
+}
+
 /** With no name matched, numbers are taken from stdout only where nothing else could be meant. */
 function findUnnamed(objectives: readonly string[], sources: readonly Source[]): Choice[] | undefined {
   const marked = ofKind(sources, "marked").filter((source) => source.findings());
   if (marked.length > 0) return findOnlyMetric(objectives, marked);
   const named = ofKind(sources, "json", "text").filter(({ format }) => !format.isLog);
-  const [sentence] = findAll(objectives, ofKind(sources, "sentence")) ?? [];
-  const quote = sentence && publicSightings(sentence.source).at(-1)?.quote;
-  if (quote === undefined || named.some((source) => isLabelledIn(quote, source))) {
-    return findOnlyMetric(objectives, named);
-  }
-  return named.some((source) => numericKeys(source).length > 0 && source.format.kind === "json") ||
-    findOnlyMetric(objectives, named)
-    ? undefined
-    : findAll(objectives, ofKind(sources, "sentence"));
-}
-
-/** Whether the line gives its number a name, which then is not the objective's. */
-function isLabelledIn(line: string, source: Source): boolean {
-  const key = source.format.kind === "text" ? publicSightings(source).at(-1)?.key : undefined;
-  return key !== undefined && line.toLowerCase().includes(key) && /[:=]/.test(line);
+  const only = findOnlyMetric(objectives, named);
+  const sentence = findAll(objectives, ofKind(sources, "sentence"));
+  const line = sentence?.[0] && publicSightings(sentence[0].source).at(-1)?.quote;
+  if (line === undefined || named.some((source) => isLabelledIn(line, source))) return only;
+  const hasRival = only !== undefined || ofKind(named, "json").some((source) => numericKeys(source).length > 0);
+  return hasRival ? undefined : sentence;
 }
 
 function missing(names: readonly string[], searched: readonly Source[], remedy: string): Unreadable {
   checkFailures(searched.filter(({ format }) => !format.isLog));
-  const absent = names.filter((name) => !findByName(name, ofKind(searched, "regex", "file", "marked", "json", "text")));
-  const keys = [...new Set(ofKind(searched, "regex", "file", "marked", "json", "text").flatMap(numericKeys))];
+  const absent = names.filter((name) => !findByName(name, withNames(searched)));
+  const keys = [...new Set(withNames(searched).flatMap(numericKeys))];
   const hint = searched.map((source) => source.findings()?.hint).find(Boolean);
   const [only] = searched;
   const place =
@@ -113,7 +118,7 @@ export function detectObjectives(objectives: readonly string[], sources: readonl
 
 /** Finds a metric that a constraint needs, first where the objectives were. Only these may be private. */
 export function detectRequired(name: string, sources: readonly Source[], used: readonly Source[]): Choice {
-  const named = ofKind([...new Set([...used, ...sources])], "regex", "file", "marked", "json", "text");
+  const named = withNames([...new Set([...used, ...sources])]);
   for (const source of named) {
     const hidden = source.findings()?.sightings.filter((sighting) => sighting.private) ?? [];
     const choice = findByName(name, [source]) ?? choose(name, source, hidden);

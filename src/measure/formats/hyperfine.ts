@@ -1,12 +1,14 @@
 import { DEFAULT_OBJECTIVE, type Findings, type Sighting } from "./format.ts";
 import { objectsAt, quantityOf, textAt } from "./json-values.ts";
-import { type Fields, isToken } from "./literal.ts";
+import type { Fields } from "./literal.ts";
 
 const TIMES = ["mean", "median", "min", "max", "stddev", "user", "system"];
 
 function hasFailedRun(result: Fields): boolean {
   const codes = result.get("exit_codes");
-  return Array.isArray(codes) && codes.some((code) => !isToken(code) || code.token !== "0");
+  if (!Array.isArray(codes)) return false;
+  // A run that a signal ended has null for its code.
+  return codes.map((code) => quantityOf(code)).some((code) => "problem" in code || code.value !== 0);
 }
 
 /** `hyperfine --export-json`: one entry of `results` per command, in seconds. */

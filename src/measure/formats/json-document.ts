@@ -6,6 +6,7 @@ import { readHyperfine } from "./hyperfine.ts";
 import { quantityOf, textAt } from "./json-values.ts";
 import type { Fields, Literal } from "./literal.ts";
 import { readPytestBenchmark } from "./pytest-benchmark.ts";
+import { notANumber } from "./quantity.ts";
 
 const TOOLS = [readHyperfine, readPytestBenchmark, readGoogleBenchmark];
 const MAX_KEY_LENGTH = 200;
@@ -36,8 +37,10 @@ function flatten(value: Literal, key: string, isPrivate: boolean, into: Sighting
 function sightingsOf(document: Fields): Sighting[] {
   const sightings: Sighting[] = [];
   for (const [field, value] of document) {
-    if (field === "error" && value === null) continue;
-    if ((field === "public" || field === "private") && value instanceof Map) {
+    if (field === "error" && value === null) {
+      // It says that nothing went wrong, so it is no rival to a lone metric.
+      sightings.push({ key: field, quantity: { ...notANumber("null"), isText: true } });
+    } else if ((field === "public" || field === "private") && value instanceof Map) {
       for (const [name, child] of value) {
         // A public metric drops its prefix, unless that would hide a field at the top.
         const key = field === "public" && document.has(name) ? `public.${name}` : name;

@@ -23,6 +23,8 @@ function readObjects({ stdout, names }: FormatInput, wantLogs: boolean): Finding
   for (let match = opening.exec(stdout); match; match = opening.exec(stdout)) {
     const { value, end } = parseLiteral(stdout, match.index);
     opening.lastIndex = Math.max(end, match.index + 1);
+    // What follows a key is part of a broken object, and may be its private part.
+    if (/["']\s*:\s*$/.test(stdout.slice(Math.max(0, match.index - 16), match.index))) continue;
     if (value instanceof Map) {
       if (isLogRecord(value) === wantLogs) objects.push(readDocument(value));
     } else if (!wantLogs) {

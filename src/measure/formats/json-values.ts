@@ -1,6 +1,8 @@
 import { type Fields, isToken, type Literal } from "./literal.ts";
 import { notANumber, parseQuantity, type Quantity, withUnit } from "./quantity.ts";
 
+const DATE = /^\d{4}-\d\d-\d\d/;
+
 export function textAt(fields: Fields, key: string): string | undefined {
   const value = fields.get(key);
   return typeof value === "string" ? value : undefined;
@@ -13,6 +15,7 @@ export function objectsAt(fields: Fields, key: string): Fields[] {
 }
 
 export function quantityOf(value: Literal | undefined, unit?: string): Quantity {
+  if (typeof value === "string" && DATE.test(value)) return { ...notANumber("a date"), isText: true };
   if (typeof value === "string") return withUnit(parseQuantity(value), unit);
   if (isToken(value)) return withUnit(parseQuantity(value.token), unit);
   if (value === null || value === undefined) return notANumber("null");

@@ -48,7 +48,8 @@ function readLastLine({ stdout, objectives }: FormatInput, wantWords: boolean): 
     .map((line) => line.trim())
     .filter((line) => line && !(line.length <= MAX_LINE_LENGTH && PROGRESS_BAR.test(line)));
   const text = lines.at(-1);
-  if (text === undefined || !isPlain(text)) return undefined;
+  if (text === undefined) return { sightings: [], hint: "Nothing was printed on stdout." };
+  if (!isPlain(text)) return undefined;
   const count = objectives.length;
   const last = parseLine(text, count);
   if (last.numbers.length !== count) {

@@ -5,7 +5,8 @@ import { parseQuantity } from "./quantity.ts";
 
 const MAX_LINE_LENGTH = 4096;
 const MARK = /(?:^|[^\w])METRIC[ \t]/;
-const NAME = /(?<=^|[\s,;])([^\s=,;]{1,200}) {0,8}=/g;
+/** Not inside brackets, where `tensor(1, device='cpu')` has a pair of its own. */
+const NAME = /(?<=^|[\s,;])(?![\s(])(?<!\([^()]{0,80})([^\s=,;]{1,200}) {0,8}=/g;
 
 function sightingsIn(line: string): { sighting: Sighting; text: string }[] {
   const mark = MARK.exec(line);

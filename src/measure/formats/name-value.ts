@@ -8,6 +8,11 @@ const MAX_LABEL_LENGTH = 160;
 const LABEL = /(?<=((?:[\p{L}_][\p{L}\d_./@-]* ){0,4}[\p{L}_][\p{L}\d_./@-]*)(?: ?[([]([^()[\]]{1,24})[)\]])?)/uy;
 const FAILED = /(?:failed|fail|error|timeout|timed out|invalid)\b/iy;
 const SPACED_THOUSANDS = /(?<=(?<![\d.])\d{1,3}) \d{3}(?![\d/%:])/y;
+/** Only in lower case: "ERROR:" and "Error:" start lines of ordinary logs. */
+const ERROR = /^error ?[:=]\s*/;
+const NEXT_PAIR = /^\s*(?:[,;|(]|\S{1,100} ?[:=])/;
+/** What looks like a pair there is inside a string, such as a time of day. */
+const JSON_LINE = /^\s*(?:\{\s*)?["'][^"']{0,200}["']\s*:/;
 
 function scanValue(line: string, start: number): Scanned | undefined {
   const failed = matchAt(FAILED, line, start)?.[0];
@@ -36,19 +41,26 @@ function sightingsIn(line: string): Sighting[] {
     sightings.push({
       key: (note && !unit ? `${label} (${note})` : label).toLowerCase(),
       quantity: withUnit(value.quantity, unit),
+      aliases: [label],
       quote: `${label}${note ? ` (${note})` : ""}${match[0].startsWith(":") ? ": " : "="}${line.slice(start, value.end)}`,
     });
   }
   return sightings;
 }
 
+function failureIn(lines: readonly string[]): string | undefined {
+  const error = lines.findLast((line) => ERROR.test(line))?.replace(ERROR, "");
+  if (error === undefined) return undefined;
+  // "error=0.1 time=3" gives a metric, and "error: 3 tests failed" does not.
+  const scanned = scanQuantity(error, 0);
+  const isMetric = scanned && "value" in scanned.quantity && NEXT_PAIR.test(error.slice(scanned.end));
+  return isMetric ? undefined : failureFromError(error);
+}
+
 function readNameValues(text: string): Findings | undefined {
-  const lines = text.split("\n");
+  const lines = text.split("\n").filter((line) => !JSON_LINE.test(line));
   const sightings = lines.flatMap(sightingsIn);
-  // Only in lower case: "ERROR:" and "Error:" start lines of ordinary logs.
-  const error = lines.findLast((line) => /^error ?[:=]/.test(line))?.replace(/^error ?[:=] ?/, "");
-  const isMetric = error !== undefined && "value" in (scanQuantity(error.trim(), 0)?.quantity ?? {});
-  const failure = error === undefined || isMetric ? undefined : failureFromError(error);
+  const failure = failureIn(lines);
   return sightings.length > 0 || failure ? { sightings, failure } : undefined;
 }
 

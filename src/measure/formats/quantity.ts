@@ -27,7 +27,7 @@ const NUMBER =
 const NOT_FINITE = /[-+−]?(?:nan|inf(?:inity)?|∞|null|none|nil|undefined|n\/a)(?![\p{L}\d_])/iuy;
 const WRAPPER = /(?:(?:np|numpy)\.(?:float|u?int)\d{0,3}|tensor|array|Decimal)\(['[]?/iy;
 const WRAPPER_END = /[^()\n]{0,80}\)/y;
-const RUNS_ON = /(?:[:/-]\d|(?<=0)x[\da-f]|\d|\.#)[\w:/.#-]{0,40}/iy;
+const RUNS_ON = /(?:[:/-]\d|(?<=0)x[\da-f]|[a-z]{0,16}\d|\.#)[\w:/.#-]{0,40}/iy;
 const DURATION = /(?:(\d{1,6}) ?h ?)?(?:(\d{1,6})(?:m| ?min) ?)?(?:(\d{1,6}(?:\.\d{1,12})?) ?s(?:ec)?)?(?![\p{L}\d])/uy;
 const SPREAD = / ?(?:±|\+\/-|\+-) ?\d[\d.]{0,30}(?:e[-+]?\d{1,3})?%?/y;
 const MULTIPLIER = / ?([kKMGT])(?![\p{L}\d]| ?[:=])/uy;
