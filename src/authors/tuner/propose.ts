@@ -1,5 +1,6 @@
 import type { Random } from "../../search/random.ts";
 import type { AuthorTask } from "../author.ts";
+import { clamp } from "./domain.ts";
 import { type Dimension, movedIndices, type Point, positionsOf, type Trial } from "./history.ts";
 import { anywhere, blend, echo, jump, type Surroundings, step } from "./moves.ts";
 import { chanceOfWorking } from "./risk.ts";
@@ -19,8 +20,8 @@ export interface Problem {
 const DRAWS = 48;
 const REFINEMENTS = 160;
 const ECHOES = 12;
-/** A local move takes no knob further than this many of its steps. */
-const TRUSTED_STEPS = 2;
+/** A local move takes a knob one step at first, and up to this many once the surrogate has had data. */
+const MAX_REACH = 3;
 
 /** The most promising untried point, or nothing when the space is used up. */
 export function propose(problem: Problem): Point | undefined {
@@ -52,7 +53,7 @@ export function propose(problem: Problem): Point | undefined {
   if (operation === "structural") draw(DRAWS / 4, () => jump(around));
   else if (otherParent) draw(DRAWS, () => blend(around, otherParent));
   if (!best) {
-    const trusted = trustRegion(around);
+    const trusted = trustRegion(around, clamp(measured.length / dimensions.length / 2, 1, MAX_REACH));
     for (const trial of measured.slice(-ECHOES)) consider(trusted(echo(around, trial, costOf(trial.change ?? []) < 0)));
     draw(DRAWS, () => trusted(step(around, parent, 1)));
     draw(REFINEMENTS, () => trusted(step(around, best?.point ?? parent, random())));
@@ -65,24 +66,28 @@ export function propose(problem: Problem): Point | undefined {
   return best?.point;
 }
 
-function trustRegion({ dimensions, parent, steps }: Surroundings): (point: Point) => Point {
+function trustRegion({ dimensions, parent, steps }: Surroundings, reach: number): (point: Point) => Point {
   const centre = positionsOf(dimensions, parent);
   return (point) =>
     dimensions.map(({ domain }, index) => {
       const [value = 0, middle = 0, length = 0] = [point[index], centre[index], steps[index]];
       const offset = domain.position(value) - middle;
-      const limit = TRUSTED_STEPS * length;
+      const limit = reach * length;
       return Math.abs(offset) <= limit ? value : domain.valueAt(middle + Math.sign(offset) * limit);
     });
 }
 
-/** Random weights spread calls along the front. Losses weigh more than gains, to favour moves that dominate. */
+/** Random weights spread calls along the front. Half of them also shun any loss, to find moves that dominate. */
 function randomScalarisation(objectiveCount: number, random: Random): (change: readonly number[]) => number {
   if (objectiveCount === 1) return ([change = 0]) => change;
   const weights = Array.from({ length: objectiveCount }, () => 0.1 - Math.log(1 - random()));
   const total = weights.reduce((sum, weight) => sum + weight, 0);
+  const aversion = random() < 0.5 ? 2 : 0;
   return (change) =>
-    change.reduce((sum, value, index) => sum + (value * (weights[index] ?? 0)) / total + Math.max(0, value) / 2, 0);
+    change.reduce(
+      (sum, value, index) => sum + (value * (weights[index] ?? 0)) / total + aversion * Math.max(0, value),
+      0,
+    );
 }
 
 /** Expected improvement, in the closed form it has for a logistic distribution. */

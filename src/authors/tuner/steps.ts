@@ -2,7 +2,7 @@ import { clamp, type Domain, type Value } from "./domain.ts";
 import { type Dimension, movedIndices, type Point, type Trial } from "./history.ts";
 
 const GROWTH = 1.5;
-const SHRINKAGE = 0.75;
+const SHRINKAGE = 0.83;
 const MAX_STEP = 0.4;
 /** Below this share of its first step a knob has converged, and starts over with long steps. */
 const MIN_SHARE = 1 / 300;
@@ -17,8 +17,11 @@ export function adaptSteps(dimensions: readonly Dimension[], parent: Point, tria
       if (!moved.includes(index) || (!change && status !== "failed")) continue;
       const length = Math.abs(domain.position(to[index] ?? 0) - domain.position(from[index] ?? 0));
       const blame = 1 / Math.sqrt(moved.length);
-      if (change?.some((value) => value < 0)) step = Math.max(step, Math.sqrt(step * length) * GROWTH);
-      else if (change?.every((value) => value === 0)) step *= GROWTH;
+      const gained = change?.some((value) => value < 0) ?? false;
+      const lost = change?.some((value) => value > 0) ?? true;
+      if (gained && lost) continue;
+      if (gained) step = Math.max(step, Math.sqrt(step * length) * GROWTH);
+      else if (!lost) step *= GROWTH;
       // The loss of a jump far beyond the step says nothing about the step.
       else if (length < 3 * step) step *= SHRINKAGE ** blame;
       step = step < domain.firstStep * MIN_SHARE ? domain.firstStep : Math.min(step, MAX_STEP);
