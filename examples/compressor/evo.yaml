@@ -21,6 +21,6 @@ protected_patterns:
   - harness/**
   - evo.yaml
 
-max_fe: 64
+max_fe: 56
 pop_size: 6
 seed: 1
