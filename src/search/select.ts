@@ -1,0 +1,44 @@
+import { bestPoints, covers, paretoFront } from "./pareto.ts";
+import { distinctMembers, type Member, type SearchSettings, type SearchState, type Trial } from "./state.ts";
+import { afterGeneration } from "./temperature.ts";
+
+/** With many objectives nearly every point is on the front. Past this size the most crowded ones leave it. */
+const MAX_FRONT = 100;
+
+function membersOf(trials: readonly Trial[]): Member[] {
+  return trials.flatMap(({ id, costs }) => (costs ? [{ id, costs }] : []));
+}
+
+/**
+ * The member to hand back: of those no worse than the seed in any objective, the one with the largest mean gain
+ * relative to the seed. The seed itself when there is no other.
+ */
+export function bestMember(seed: Member, members: readonly Member[]): Member {
+  const gain = ({ costs }: Member): number =>
+    seed.costs.reduce((sum, start, index) => sum + (start - (costs[index] ?? start)) / (Math.abs(start) || 1), 0);
+  return paretoFront(members)
+    .filter((member) => covers(member.costs, seed.costs))
+    .reduce((best, member) => (gain(member) > gain(best) ? member : best), seed);
+}
+
+/** The global front once these trials count. */
+export function frontWith(state: SearchState, trials: readonly Trial[]): Member[] {
+  const front = paretoFront([...state.front, ...membersOf(trials)]);
+  if (front.length <= MAX_FRONT) return front;
+  const best = bestMember(state.seed, front);
+  return distinctMembers([...bestPoints(front, MAX_FRONT - 1), ...(best === state.seed ? [] : [best])]);
+}
+
+/** NSGA-II survival for one generation, and each tried target's new temperature. */
+export function selectSurvivors(state: SearchState, trials: readonly Trial[], settings: SearchSettings): SearchState {
+  const targets = state.targets.map((target) => {
+    const own = trials.filter((trial) => trial.targetIds.includes(target.id));
+    if (own.length === 0) return target;
+    const children = membersOf(own);
+    const incumbents = [state.seed, ...target.population];
+    const improved = children.some((child) => !incumbents.some((member) => covers(member.costs, child.costs)));
+    const population = bestPoints(distinctMembers([...target.population, ...children]), settings.top_k_survive);
+    return afterGeneration({ ...target, population }, improved);
+  });
+  return { ...state, front: frontWith(state, trials), targets };
+}
