@@ -1,0 +1,86 @@
+import { z } from "zod";
+import { innerPath, targetSchema } from "./target.ts";
+
+const MAX_OBJECTIVES = 8;
+const MAX_TIMEOUT_SECONDS = 14 * 24 * 3600;
+
+const command = z.string().trim();
+const rate = z.number().min(0).max(1);
+
+const objectiveSchema = z.strictObject({
+  name: z.string().trim().min(1),
+  direction: z.preprocess(
+    (value) => (typeof value === "string" ? value.trim().toLowerCase() : value),
+    z.enum(["min", "max"]),
+  ),
+});
+
+/** The settings that `evo_init` takes as arguments. All may stand in evo.yaml too. */
+export const commonSettings = {
+  benchmark_cmd: command.min(1).describe("Shell command that prints the objectives"),
+  objectives: z
+    .array(objectiveSchema)
+    .min(1)
+    .max(MAX_OBJECTIVES)
+    .refine(
+      (list) => new Set(list.map(({ name }) => name.toLowerCase())).size === list.length,
+      "each objective needs its own name",
+    )
+    .describe("Default: score, min"),
+  benchmark_format: z.enum(["numbers", "json"]).describe("Default: detect"),
+  targets: z.array(targetSchema),
+  goal: z.string().describe("The aim, in plain words"),
+  directions: z.array(z.string()).describe("Hints for authors"),
+  max_fe: z.int().min(1).max(1e7).describe("Evaluation budget, baseline included (500)"),
+  pop_size: z.int().min(1).max(256).describe("Largest batch (8)"),
+  mutation_rate: rate,
+  structural_rate: rate,
+  synergy_interval: z.int().min(0).max(1e6),
+  top_k_survive: z.int().min(1).max(100),
+  seed: z
+    .int()
+    .min(0)
+    .max(2 ** 32)
+    .describe("Decides all random choices"),
+  setup_cmd: command.describe("Runs once per worktree"),
+  build_cmd: command,
+  quick_cmd: command,
+  test_cmd: command.describe("Correctness check"),
+  holdout_cmd: command.describe("Runs only in the final verification"),
+  timeout_seconds: z.number().positive().max(MAX_TIMEOUT_SECONDS).describe("Per command (600)"),
+  protected_patterns: z.array(z.string().trim().min(1)).describe("Further globs that variants may not edit"),
+  link_paths: z.array(innerPath).describe("Untracked data and dependencies to link into worktrees"),
+  cache_paths: z.array(innerPath).describe("Build folders kept between candidates"),
+};
+
+/** Settings too rare to be worth a place in every agent's context. They live in evo.yaml only. */
+const fileOnlySettings = {
+  pass_env: z.array(z.string()),
+};
+
+export const settingsInputSchema = z.strictObject({ ...commonSettings, ...fileOnlySettings }).partial();
+export type SettingsInput = z.infer<typeof settingsInputSchema>;
+
+const DEFAULTS = {
+  objectives: [{ name: "score", direction: "min" }],
+  directions: [],
+  max_fe: 500,
+  pop_size: 8,
+  mutation_rate: 0.5,
+  structural_rate: 0.2,
+  synergy_interval: 3,
+  top_k_survive: 5,
+  timeout_seconds: 600,
+  protected_patterns: [],
+  link_paths: [],
+  cache_paths: [],
+  pass_env: [],
+} satisfies SettingsInput;
+
+type Present<Keys extends keyof SettingsInput> = Required<Pick<SettingsInput, Keys>>;
+export type Settings = SettingsInput & Present<keyof typeof DEFAULTS | "benchmark_cmd" | "seed">;
+
+/** Fills what is unset. Stored runs pass through here too, so a setting added later has its default in them. */
+export function withDefaults(settings: SettingsInput & Present<"benchmark_cmd" | "seed">): Settings {
+  return { ...DEFAULTS, ...settings };
+}

@@ -1,0 +1,43 @@
+import { posix } from "node:path";
+import { z } from "zod";
+
+/** An id becomes part of a branch name and a folder name, so it must be safe as both. */
+function isSafeId(id: string): boolean {
+  return /^[\p{L}\p{N}_][\p{L}\p{N}_.-]{0,63}$/u.test(id) && !/\.\.|\.$|\.lock$|^synergy$/i.test(id);
+}
+
+function staysInside(path: string): boolean {
+  const parts = path.split("/");
+  return (
+    path !== "." &&
+    !/^[-/~:!]|^[a-z]:|\p{Cc}/iu.test(path) &&
+    !parts.some((part) => ["..", ".git", ".evo"].includes(part.toLowerCase()))
+  );
+}
+
+/** A path or glob below the project folder, with forward slashes however it was typed. */
+export const innerPath = z
+  .string()
+  .overwrite((path) => posix.normalize(path.trim().replaceAll("\\", "/")).replace(/(?<=.)\/$/, ""))
+  .refine(
+    staysInside,
+    "must be a relative path inside the repository, outside .git and .evo, not starting with - or :",
+  );
+
+export const targetSchema = z.strictObject({
+  id: z
+    .string()
+    .refine(
+      isSafeId,
+      "must be 1 to 64 letters, digits, _, - or single dots, not start with - or a dot, and not be 'synergy'",
+    ),
+  file: innerPath,
+  function: z.string().trim().optional().describe("Omit for the whole file or its evolve blocks"),
+  files: z.array(innerPath).optional().describe("Globs of further editable files"),
+  description: z.string().optional(),
+  hint: z.string().optional(),
+  impact: z.string().optional(),
+  derived_from: z.array(z.string()).optional().describe("Ids whose population and memory it inherits"),
+});
+
+export type TargetSpec = z.infer<typeof targetSchema>;

@@ -1,0 +1,42 @@
+import type { z } from "zod";
+import { UsageError } from "../errors.ts";
+import { oneLine } from "../text/clip.ts";
+
+const MAX_PROBLEMS = 5;
+
+function pathText(path: readonly PropertyKey[]): string {
+  return path.reduce<string>(
+    (text, key) => (typeof key === "number" ? `${text}[${key}]` : text ? `${text}.${String(key)}` : String(key)),
+    "",
+  );
+}
+
+function describe(issue: z.core.$ZodIssue): string {
+  const scalar = ["string", "number", "boolean"].includes(typeof issue.input);
+  const given = scalar ? ` (got ${oneLine(JSON.stringify(issue.input), 80)})` : "";
+  const missing = issue.code === "invalid_type" && issue.input === undefined;
+  return [pathText(issue.path), missing ? "is required" : oneLine(issue.message, 300) + given]
+    .filter(Boolean)
+    .join(": ");
+}
+
+/** Parses input from outside, or throws an error that names each wrong field. */
+export function validate<Schema extends z.ZodType>(
+  schema: Schema,
+  input: unknown,
+  what: string,
+  remedy: string,
+): z.infer<Schema> {
+  const result = schema.safeParse(input, { reportInput: true });
+  if (result.success) return result.data;
+  const problems = result.error.issues.slice(0, MAX_PROBLEMS).map(describe);
+  throw new UsageError(`Invalid ${what}: ${problems.join("; ")}.`, remedy);
+}
+
+/** Drops null and undefined fields: an empty YAML key, or a model's null, means "not set". */
+export function withoutUnset(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withoutUnset);
+  if (typeof value !== "object" || value === null) return value;
+  const set = Object.entries(value).filter(([, field]) => field !== null && field !== undefined);
+  return Object.fromEntries(set.map(([key, field]) => [key, withoutUnset(field)]));
+}
