@@ -1,0 +1,88 @@
+import { existsSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { execa } from "execa";
+import { EvoError } from "../errors.ts";
+
+const MAX_OUTPUT_BYTES = 256 * 1024 * 1024;
+const LOCK_PATIENCE_MS = 5000;
+const LOCK_RETRY_MS = 50;
+
+/** Keeps the user's hooks, signing and background jobs away from the engine's work. */
+const NEUTRAL_CONFIG = [
+  "core.hooksPath=/dev/null",
+  "core.fsmonitor=false",
+  "core.splitIndex=false",
+  "core.ignoreStat=false",
+  "core.safecrlf=false",
+  "commit.gpgSign=false",
+  "submodule.recurse=false",
+  "gc.auto=0",
+  "maintenance.auto=false",
+].flatMap((setting) => ["-c", setting]);
+
+/** Set when Evo is started from a git hook or alias. They would point our commands at the user's index. */
+const INHERITED_LOCATION =
+  /^GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|PREFIX|NAMESPACE|OBJECT_DIRECTORY|(AUTHOR|COMMITTER)_DATE|\w+_PATHSPECS)$/;
+
+export interface GitOptions {
+  input?: string | Buffer;
+  env?: Record<string, string>;
+}
+
+export interface GitResult {
+  exitCode: number;
+  stdout: Buffer;
+  stderr: string;
+}
+
+export class GitError extends EvoError {
+  constructor(args: readonly string[], cwd: string, stderr: string) {
+    super(`git ${args[0]} failed in ${cwd}: ${stderr.trim().slice(0, 1000)}`, "\nMend that, then repeat the call.");
+  }
+}
+
+export function gitEnvironment(): Record<string, string> {
+  const inherited = Object.entries(process.env).filter(([name]) => !INHERITED_LOCATION.test(name));
+  return { ...Object.fromEntries(inherited), LC_ALL: "C", GIT_OPTIONAL_LOCKS: "0", GIT_TERMINAL_PROMPT: "0" };
+}
+
+/** Runs git and leaves the exit code to the caller. */
+export async function gitResult(cwd: string, args: readonly string[], options: GitOptions = {}): Promise<GitResult> {
+  const result = await execa("git", [...NEUTRAL_CONFIG, ...args], {
+    cwd,
+    env: { ...gitEnvironment(), ...options.env },
+    extendEnv: false,
+    ...(options.input === undefined ? { stdin: "ignore" } : { input: options.input }),
+    encoding: "buffer",
+    stripFinalNewline: false,
+    maxBuffer: MAX_OUTPUT_BYTES,
+    reject: false,
+    // In its own process group git outlives a Ctrl-C or a kill of ours, and so leaves no lock file behind.
+    detached: true,
+  });
+  if (result.exitCode === undefined) {
+    if (!existsSync(cwd)) throw new EvoError(`The folder ${cwd} does not exist.`, "Restore it, or start a new run.");
+    throw new EvoError(`Could not run git: ${result.code ?? result.signal}.`, "Install git 2.31 or newer on the PATH.");
+  }
+  const { buffer, byteOffset, byteLength } = result.stdout;
+  const stdout = Buffer.from(buffer, byteOffset, byteLength);
+  return { exitCode: result.exitCode, stdout, stderr: Buffer.from(result.stderr).toString() };
+}
+
+/** Runs git and returns its output without the final newline. A non-zero exit throws. */
+export async function git(cwd: string, args: readonly string[], options: GitOptions = {}): Promise<string> {
+  for (const deadline = Date.now() + LOCK_PATIENCE_MS; ; await sleep(LOCK_RETRY_MS)) {
+    const { exitCode, stdout, stderr } = await gitResult(cwd, args, options);
+    if (exitCode === 0) return stdout.toString().replace(/\n$/, "");
+    // An editor, or the git of a killed server, may hold a lock for a moment.
+    if (!stderr.includes(".lock': File exists") || Date.now() > deadline) throw new GitError(args, cwd, stderr);
+  }
+}
+
+export function splitNul(output: string): string[] {
+  return output.split("\0").filter(Boolean);
+}
+
+export function joinNul(entries: readonly string[]): string {
+  return entries.map((entry) => `${entry}\0`).join("");
+}

@@ -1,0 +1,113 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { GitError, git, gitResult, splitNul } from "./command.ts";
+
+export const ENGINE_IDENTITY = {
+  GIT_AUTHOR_NAME: "Evo",
+  GIT_AUTHOR_EMAIL: "evo@localhost",
+  GIT_COMMITTER_NAME: "Evo",
+  GIT_COMMITTER_EMAIL: "evo@localhost",
+};
+
+export const SUBMODULE_MODE = "160000";
+
+export interface Entry {
+  mode: string;
+  id: string;
+}
+
+/** One path that differs between two trees. A rename is a deletion and an addition. */
+export interface Change {
+  path: string;
+  before: Entry | null;
+  after: Entry | null;
+}
+
+export function isRegularFile(entry: Entry | null | undefined): entry is Entry {
+  return entry?.mode.startsWith("100") ?? false;
+}
+
+export async function commitTree(
+  cwd: string,
+  commit: { tree: string; parents: readonly string[]; message: string },
+  identity: Record<string, string> = ENGINE_IDENTITY,
+): Promise<string> {
+  const parents = commit.parents.flatMap((parent) => ["-p", parent]);
+  const input = `${commit.message.replaceAll("\0", "").trim()}\n`;
+  return git(cwd, ["commit-tree", "--no-gpg-sign", ...parents, commit.tree], { input, env: identity });
+}
+
+export function treeOf(cwd: string, commit: string): Promise<string> {
+  return git(cwd, ["rev-parse", `${commit}^{tree}`]);
+}
+
+export async function changesBetween(cwd: string, from: string, to: string): Promise<Change[]> {
+  const args = ["diff-tree", "-r", "-z", "--no-renames", "--ignore-submodules=none", from, to];
+  const fields = splitNul(await git(cwd, args));
+  const entry = (mode = "", id = ""): Entry | null => (/^0+$/.test(mode) ? null : { mode, id });
+  const changes: Change[] = [];
+  for (let index = 0; index < fields.length; index += 2) {
+    const [oldMode, newMode, oldId, newId] = (fields[index] ?? "").slice(1).split(" ");
+    changes.push({ path: fields[index + 1] ?? "", before: entry(oldMode, oldId), after: entry(newMode, newId) });
+  }
+  return changes;
+}
+
+/** Every file of a commit, by its path from the top of the repository. */
+export async function listFiles(cwd: string, commit: string): Promise<Map<string, Entry>> {
+  const lines = splitNul(await git(cwd, ["ls-tree", "-r", "-z", "--full-tree", commit]));
+  return new Map(
+    lines.map((line) => {
+      const tab = line.indexOf("\t");
+      const [mode = "", , id = ""] = line.slice(0, tab).split(" ");
+      return [line.slice(tab + 1), { mode, id }];
+    }),
+  );
+}
+
+/** Reads blobs, each named by its id or as `commit:path`, in one process. What is not a blob is undefined. */
+export async function readBlobs(cwd: string, names: readonly string[]): Promise<(Buffer | undefined)[]> {
+  if (names.length === 0) return [];
+  const args = ["cat-file", "--batch"];
+  const input = names.map((name) => `${name.replaceAll("\n", "?")}\n`).join("");
+  const { exitCode, stdout, stderr } = await gitResult(cwd, args, { input });
+  if (exitCode !== 0) throw new GitError(args, cwd, stderr);
+  let offset = 0;
+  return names.map(() => {
+    const lineEnd = stdout.indexOf("\n", offset);
+    const header = /^[0-9a-f]+ (\w+) (\d+)$/.exec(stdout.toString("utf8", offset, lineEnd));
+    offset = lineEnd + 1;
+    if (!header) return undefined;
+    const content = stdout.subarray(offset, offset + Number(header[2]));
+    offset += content.length + 1;
+    return header[1] === "blob" ? content : undefined;
+  });
+}
+
+export function writeBlob(cwd: string, content: Buffer): Promise<string> {
+  return git(cwd, ["hash-object", "-w", "--stdin"], { input: content });
+}
+
+/** A folder for an index or files that git needs on disk, so that the user's own index is never used. */
+export async function withScratchFolder<T>(use: (folder: string) => Promise<T>): Promise<T> {
+  const folder = mkdtempSync(join(tmpdir(), "evo-"));
+  try {
+    return await use(folder);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** The tree of `commit` with these entries put in, or taken out where null. */
+export function treeWith(cwd: string, commit: string, entries: ReadonlyMap<string, Entry | null>): Promise<string> {
+  return withScratchFolder(async (folder) => {
+    const env = { GIT_INDEX_FILE: join(folder, "index") };
+    const lines = [...entries].map(([path, entry]) =>
+      entry ? `${entry.mode} ${entry.id}\t${path}\0` : `0 ${"0".repeat(commit.length)}\t${path}\0`,
+    );
+    await git(cwd, ["read-tree", commit], { env });
+    await git(cwd, ["update-index", "--add", "--replace", "-z", "--index-info"], { env, input: lines.join("") });
+    return git(cwd, ["write-tree"], { env });
+  });
+}

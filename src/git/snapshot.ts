@@ -1,0 +1,103 @@
+import { git, gitResult, joinNul, splitNul } from "./command.ts";
+import { commitTree, treeOf } from "./objects.ts";
+import { readRefs } from "./refs.ts";
+import { boundTo, sparedPaths, type Worktree } from "./worktree.ts";
+
+export interface SnapshotRequest {
+  branch: string;
+  /** Where the engine last saw the branch. */
+  lastSeen: string;
+  message: string;
+  /** Whether a new file is part of the edit, rather than something that a build or benchmark left behind. */
+  isAuthored: (repoPath: string) => boolean;
+}
+
+export interface Snapshot {
+  commit: string;
+  tree: string;
+  /** New files that were not committed. */
+  leftOut: string[];
+  /** Submodules with edits inside, which a commit cannot hold. */
+  editedSubmodules: string[];
+}
+
+export interface WorktreeStatus {
+  head: string;
+  branch: string;
+  staged: boolean;
+  modified: string[];
+  untracked: string[];
+  editedSubmodules: string[];
+}
+
+/** The number of fields before the path in a changed (1) or unmerged (u) record of porcelain v2. */
+const FIELDS_BEFORE_PATH: Record<string, number> = { "1": 8, u: 10 };
+
+export async function worktreeStatus(worktree: Worktree): Promise<WorktreeStatus> {
+  const args = ["status", "--porcelain=v2", "-z", "--branch", "--untracked-files=all", "--no-renames"];
+  const records = splitNul(
+    await git(worktree.root, [...args, "--ignore-submodules=untracked"], { env: boundTo(worktree) }),
+  );
+  const status: WorktreeStatus = {
+    head: "",
+    branch: "",
+    staged: false,
+    modified: [],
+    untracked: [],
+    editedSubmodules: [],
+  };
+  const spared = sparedPaths(worktree);
+  for (const record of records) {
+    const fields = record.split(" ");
+    const [kind = "", state = "", detail = ""] = fields;
+    const path = fields.slice(FIELDS_BEFORE_PATH[kind] ?? 1).join(" ");
+    if (kind === "#") {
+      if (state === "branch.oid") status.head = detail;
+      if (state === "branch.head") status.branch = detail;
+    } else if (kind === "?") {
+      if (!spared.some((kept) => path === kept || path.startsWith(`${kept}/`))) status.untracked.push(path);
+    } else {
+      if (state[0] !== ".") status.staged = true;
+      if (state[1] !== ".") status.modified.push(path);
+      if (/^S.M/.test(detail)) status.editedSubmodules.push(path);
+    }
+  }
+  return status;
+}
+
+/** Takes in what a host did with git itself: left the branch, deleted it, or moved it from another checkout. */
+async function followHost(worktree: Worktree, { branch, lastSeen }: SnapshotRequest): Promise<WorktreeStatus> {
+  const options = { env: boundTo(worktree) };
+  let status = await worktreeStatus(worktree);
+  if (status.branch !== branch || status.head === "(initial)") {
+    const ref = `refs/heads/${branch}`;
+    if (!(await readRefs(worktree.root, [ref])).has(ref))
+      await git(worktree.root, ["update-ref", ref, lastSeen], options);
+    await git(worktree.root, ["symbolic-ref", "HEAD", ref], options);
+    status = await worktreeStatus(worktree);
+  }
+  if (status.head === lastSeen || !status.staged) return status;
+  const indexMoved = await gitResult(worktree.root, ["diff-index", "--cached", "--quiet", lastSeen], options);
+  if (indexMoved.exitCode !== 0) return status;
+  // The branch moved under the worktree. Committing the old files would undo the host's commit.
+  await gitResult(worktree.root, ["update-index", "-q", "--refresh"], options);
+  await git(worktree.root, ["read-tree", "-m", "-u", lastSeen, status.head], options);
+  return worktreeStatus(worktree);
+}
+
+/** Commits the edits in a worktree to its branch, on top of any commits that the host made. */
+export async function snapshotWorktree(worktree: Worktree, request: SnapshotRequest): Promise<Snapshot> {
+  const { root } = worktree;
+  const env = boundTo(worktree);
+  const { head, staged, modified, untracked, editedSubmodules } = await followHost(worktree, request);
+  const added = untracked.filter((path) => !path.endsWith("/") && request.isAuthored(path));
+  const leftOut = untracked.filter((path) => !added.includes(path));
+  const paths = [...modified, ...added];
+  if (paths.length === 0 && !staged) return { commit: head, tree: await treeOf(root, head), leftOut, editedSubmodules };
+
+  await git(root, ["update-index", "--add", "--remove", "--replace", "-z", "--stdin"], { env, input: joinNul(paths) });
+  const tree = await git(root, ["write-tree"], { env });
+  const commit = await commitTree(root, { tree, parents: [head], message: request.message });
+  await git(root, ["update-ref", `refs/heads/${request.branch}`, commit, head], { env });
+  return { commit, tree, leftOut, editedSubmodules };
+}

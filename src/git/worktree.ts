@@ -1,0 +1,94 @@
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { git, splitNul } from "./command.ts";
+import { linkPath } from "./links.ts";
+import { ENGINE_IDENTITY } from "./objects.ts";
+import { literalPattern, type Repository } from "./repository.ts";
+import { restoreSubmodules } from "./submodules.ts";
+
+export interface Worktree {
+  repo: Repository;
+  root: string;
+  /** Untracked paths linked from the user's checkout. Like `caches`, from the top of the repository. */
+  links: readonly string[];
+  /** Untracked paths that cleaning spares. */
+  caches: readonly string[];
+}
+
+/**
+ * Arguments and variables that bind git to this worktree. It lies inside the user's checkout, so if its `.git` file
+ * were lost, git would otherwise climb up and reset the user's files.
+ */
+export function boundTo({ root }: Worktree): Record<string, string> {
+  return { ...ENGINE_IDENTITY, GIT_DIR: join(root, ".git"), GIT_WORK_TREE: root };
+}
+
+/** Git's own folder for this worktree, if the two still point at each other. */
+export function adminDir({ root }: Pick<Worktree, "root">): string | undefined {
+  try {
+    const dir = resolve(root, readFileSync(join(root, ".git"), "utf8").replace(/^gitdir: |\n$/g, ""));
+    return existsSync(join(dir, "HEAD")) && existsSync(join(dir, "commondir")) ? dir : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Removes worktrees at or below a folder. Unlike `git worktree prune`, it leaves the user's own records alone. */
+export function removeWorktrees(repo: Repository, folder: string): void {
+  rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+  const records = join(repo.commonDir, "worktrees");
+  for (const name of existsSync(records) ? readdirSync(records) : []) {
+    const pointer = join(records, name, "gitdir");
+    if (!existsSync(pointer)) continue;
+    const root = dirname(resolve(records, name, readFileSync(pointer, "utf8").trimEnd()));
+    if (root === folder || root.startsWith(`${folder}/`)) rmSync(join(records, name), { recursive: true, force: true });
+  }
+}
+
+/** Kept in git's folder for the worktree, so that it goes when the worktree does. */
+const SETUP_RECORD = "evo-setup";
+
+/** What the setup command left in the worktree. Undefined until it has run there. */
+export function setupProducts(worktree: Worktree): string[] | undefined {
+  const dir = adminDir(worktree);
+  return dir && existsSync(join(dir, SETUP_RECORD))
+    ? splitNul(readFileSync(join(dir, SETUP_RECORD), "utf8"))
+    : undefined;
+}
+
+/** Call after setup has run in a clean worktree: whatever is untracked now is spared from then on. */
+export async function recordSetup(worktree: Worktree): Promise<void> {
+  const untracked = await git(worktree.root, ["ls-files", "-z", "--others", "--directory"], { env: boundTo(worktree) });
+  const dir = adminDir(worktree);
+  if (dir) writeFileSync(join(dir, SETUP_RECORD), untracked.replaceAll("/\0", "\0"));
+}
+
+/** The untracked paths that stay from one candidate to the next. */
+export function sparedPaths(worktree: Worktree): string[] {
+  return [...worktree.links, ...worktree.caches, ...(setupProducts(worktree) ?? [])];
+}
+
+/** Removes every other untracked file, and brings back links and submodules. */
+export async function cleanWorktree(worktree: Worktree, commit: string): Promise<void> {
+  const spared = sparedPaths(worktree).flatMap((path) => ["--exclude", literalPattern(path)]);
+  await git(worktree.root, ["clean", "-ffdxq", ...spared], { env: boundTo(worktree) });
+  for (const path of worktree.links) linkPath(worktree.repo.root, worktree.root, path);
+  await restoreSubmodules(worktree.repo.root, worktree.root, commit);
+}
+
+/**
+ * Makes the worktree hold exactly a commit, on a branch or detached. It is created only when missing: switching
+ * rewrites just the files that differ, which is fast and keeps builds incremental.
+ */
+export async function switchWorktree(worktree: Worktree, commit: string, branch?: string): Promise<void> {
+  const { repo, root } = worktree;
+  if (!adminDir(worktree)) {
+    removeWorktrees(repo, root);
+    await git(repo.root, ["worktree", "add", "--quiet", "--detach", "--no-checkout", root, commit], {
+      env: ENGINE_IDENTITY,
+    });
+  }
+  const head = branch ? ["--no-track", "-B", branch] : ["--detach"];
+  await git(root, ["checkout", "--quiet", "--force", ...head, commit], { env: boundTo(worktree) });
+  await cleanWorktree(worktree, commit);
+}
