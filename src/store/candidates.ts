@@ -1,0 +1,139 @@
+import type { Operation, StructuralOp } from "../search/operations.ts";
+import type { Database } from "./database.ts";
+import { Table } from "./table.ts";
+
+export type CandidateStatus = "open" | "ok" | "failed" | "rejected" | "duplicate" | "abandoned";
+
+/**
+ * `new` until a selection has seen it; then `kept`, or `eliminated` and, once its branch has moved under
+ * refs/evo/, `archived`.
+ */
+export type Life = "new" | "kept" | "eliminated" | "archived";
+
+export interface Candidate {
+  id: number;
+  runId: string;
+  branch: string;
+  /** -1 for the seed. */
+  generation: number;
+  operation: Operation | "seed";
+  structuralOp: StructuralOp | null;
+  /** `a+b` for synergy. Null for the seed. */
+  targetId: string | null;
+  parents: number[];
+  /** The first parent's commit. The edit is the difference from it. */
+  baseCommit: string;
+  needsEdit: boolean;
+  /** Files that a synergy merge left for the author to combine. */
+  conflicts: string[];
+  /** Its place in the worktree pool. */
+  slot: number | null;
+  /** Whether its branch and worktree have been set up. */
+  ready: boolean;
+  /** The latest commit of its branch that the engine has seen. */
+  commit: string;
+  tree: string | null;
+  codeHash: string | null;
+  status: CandidateStatus;
+  life: Life;
+  /** Which evaluation of the budget it was, from 1. Null when it was free. */
+  evaluation: number | null;
+  fitness: number[] | null;
+  metrics: Record<string, number> | null;
+  source: "reported" | "measured" | null;
+  stage: string | null;
+  reason: string | null;
+  feedback: string | null;
+  summary: string | null;
+  author: string | null;
+  notes: unknown;
+}
+
+export const candidates = new Table<Candidate>("candidates", {
+  id: "plain",
+  runId: "plain",
+  branch: "plain",
+  generation: "plain",
+  operation: "plain",
+  structuralOp: "plain",
+  targetId: "plain",
+  parents: "json",
+  baseCommit: "plain",
+  needsEdit: "boolean",
+  conflicts: "json",
+  slot: "plain",
+  ready: "boolean",
+  commit: "plain",
+  tree: "plain",
+  codeHash: "plain",
+  status: "plain",
+  life: "plain",
+  evaluation: "plain",
+  fitness: "json",
+  metrics: "json",
+  source: "plain",
+  stage: "plain",
+  reason: "plain",
+  feedback: "plain",
+  summary: "plain",
+  author: "plain",
+  notes: "json",
+});
+
+export const SEED_GENERATION = -1;
+
+export function targetIdsOf(candidate: Pick<Candidate, "targetId">): string[] {
+  return candidate.targetId?.split("+") ?? [];
+}
+
+/** Whether it was charged to the budget, after which its result is final. */
+export function isCharged(candidate: Candidate): boolean {
+  return candidate.evaluation !== null;
+}
+
+export function candidateById(db: Database, id: number): Candidate {
+  const candidate = candidates.first(db, "WHERE id = ?", id);
+  if (!candidate) throw new Error(`Candidate ${id} is missing from the database.`);
+  return candidate;
+}
+
+export function candidateByBranch(db: Database, runId: string, branch: string): Candidate | undefined {
+  return candidates.first(db, "WHERE run_id = ? AND branch = ?", runId, branch);
+}
+
+export function candidateByCommit(db: Database, runId: string, commit: string): Candidate | undefined {
+  return candidates.first(db, 'WHERE run_id = ? AND "commit" = ?', runId, commit);
+}
+
+export function candidatesWithLife(db: Database, runId: string, life: Life): Candidate[] {
+  return candidates.all(db, "WHERE run_id = ? AND life = ? ORDER BY id", runId, life);
+}
+
+/** The seed or charged candidate that has this tree. */
+export function evaluatedWithTree(db: Database, runId: string, tree: string): Candidate | undefined {
+  return candidates.first(db, "WHERE run_id = ? AND tree = ? AND evaluation IS NOT NULL", runId, tree);
+}
+
+/** `hash` is a tree, a commit, or whatever a host gave as `code_hash`. */
+export function evaluatedWithHash(db: Database, runId: string, hash: string): Candidate | undefined {
+  return candidates.first(
+    db,
+    'WHERE run_id = ? AND evaluation IS NOT NULL AND ? IN (tree, "commit", code_hash)',
+    runId,
+    hash,
+  );
+}
+
+/** Newest first. */
+export function recentOfTarget(db: Database, runId: string, targetId: string, limit: number): Candidate[] {
+  return candidates.all(db, "WHERE run_id = ? AND target_id = ? ORDER BY id DESC LIMIT ?", runId, targetId, limit);
+}
+
+/** The candidate and all its ancestors, newest first. */
+export function ancestry(db: Database, candidate: Candidate): Candidate[] {
+  const found = new Map([[candidate.id, candidate]]);
+  for (const member of found.values()) {
+    for (const id of member.parents) if (!found.has(id)) found.set(id, candidateById(db, id));
+  }
+  return [...found.values()].sort((a, b) => b.id - a.id);
+}

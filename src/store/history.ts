@@ -1,0 +1,73 @@
+import type { Database } from "./database.ts";
+import { Table } from "./table.ts";
+
+export interface Sample {
+  candidateId: number;
+  purpose: "search" | "verify";
+  fitness: number[];
+  /** Null, like the machine, when a host reported the value. */
+  seconds: number | null;
+  machine: string | null;
+}
+
+/** The result of one selection. */
+export interface GenerationRecord {
+  runId: string;
+  number: number;
+  bestId: number;
+  front: number[];
+  /** The candidates that this selection saw for the first time. */
+  judged: number[];
+  eliminated: number[];
+  temperatures: Record<string, number>;
+}
+
+export interface FailureCause {
+  runId: string;
+  targetId: string;
+  cause: string;
+  count: number;
+  latestId: number;
+}
+
+export const samples = new Table<Sample>("samples", {
+  candidateId: "plain",
+  purpose: "plain",
+  fitness: "json",
+  seconds: "plain",
+  machine: "plain",
+});
+
+export const generations = new Table<GenerationRecord>("generations", {
+  runId: "plain",
+  number: "plain",
+  bestId: "plain",
+  front: "json",
+  judged: "json",
+  eliminated: "json",
+  temperatures: "json",
+});
+
+const failureCauses = new Table<FailureCause>("failure_causes", {
+  runId: "plain",
+  targetId: "plain",
+  cause: "plain",
+  count: "plain",
+  latestId: "plain",
+});
+
+export function lastGeneration(db: Database, runId: string): GenerationRecord | undefined {
+  return generations.first(db, "WHERE run_id = ? ORDER BY number DESC", runId);
+}
+
+export function countFailure(db: Database, { runId, targetId, cause, latestId }: Omit<FailureCause, "count">): void {
+  db.statement(
+    `INSERT INTO failure_causes (run_id, target_id, cause, count, latest_id) VALUES (?, ?, ?, 1, ?)
+     ON CONFLICT DO UPDATE SET count = count + 1, latest_id = excluded.latest_id`,
+  ).run(runId, targetId, cause, latestId);
+}
+
+export function commonFailures(db: Database, runId: string, targetId: string, limit: number): FailureCause[] {
+  const clause = "WHERE run_id = ? AND target_id = ? ORDER BY count DESC, latest_id DESC LIMIT ?";
+  return failureCauses.all(db, clause, runId, targetId, limit);
+}

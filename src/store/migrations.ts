@@ -1,0 +1,114 @@
+/** Entry N takes the database from version N to N + 1. A released entry never changes: add a new one. */
+export const MIGRATIONS: readonly string[] = [
+  `
+  CREATE TABLE runs (
+    id TEXT PRIMARY KEY,
+    repo TEXT NOT NULL,
+    settings TEXT NOT NULL,
+    ref_prefix TEXT NOT NULL,
+    memory_dir TEXT NOT NULL,
+    head_commit TEXT NOT NULL,
+    seed_commit TEXT NOT NULL,
+    status TEXT NOT NULL,
+    generation INTEGER NOT NULL,
+    total_evals INTEGER NOT NULL,
+    attempts INTEGER NOT NULL,
+    benchmark_runs INTEGER NOT NULL,
+    search TEXT NOT NULL,
+    baseline TEXT,
+    warnings TEXT NOT NULL,
+    result TEXT,
+    unpublished INTEGER NOT NULL,
+    created_at TEXT NOT NULL
+  ) STRICT;
+
+  CREATE TABLE targets (
+    run_id TEXT NOT NULL REFERENCES runs ON DELETE CASCADE,
+    id TEXT NOT NULL,
+    spec TEXT NOT NULL,
+    frozen_reason TEXT,
+    PRIMARY KEY (run_id, id)
+  ) STRICT;
+
+  CREATE TABLE candidates (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    run_id TEXT NOT NULL REFERENCES runs ON DELETE CASCADE,
+    branch TEXT NOT NULL,
+    generation INTEGER NOT NULL,
+    operation TEXT NOT NULL,
+    structural_op TEXT,
+    target_id TEXT,
+    parents TEXT NOT NULL,
+    base_commit TEXT NOT NULL,
+    needs_edit INTEGER NOT NULL,
+    conflicts TEXT NOT NULL,
+    slot INTEGER,
+    ready INTEGER NOT NULL,
+    "commit" TEXT NOT NULL,
+    tree TEXT,
+    code_hash TEXT,
+    status TEXT NOT NULL,
+    life TEXT NOT NULL,
+    evaluation INTEGER,
+    fitness TEXT,
+    metrics TEXT,
+    source TEXT,
+    stage TEXT,
+    reason TEXT,
+    feedback TEXT,
+    summary TEXT,
+    author TEXT,
+    notes TEXT,
+    UNIQUE (run_id, branch)
+  ) STRICT;
+  CREATE INDEX candidates_by_life ON candidates (run_id, life);
+  CREATE INDEX candidates_by_generation ON candidates (run_id, generation);
+  CREATE INDEX candidates_by_target ON candidates (run_id, target_id);
+  CREATE INDEX candidates_by_tree ON candidates (run_id, tree);
+  CREATE INDEX candidates_by_commit ON candidates (run_id, "commit");
+
+  CREATE TABLE samples (
+    id INTEGER PRIMARY KEY,
+    candidate_id INTEGER NOT NULL REFERENCES candidates ON DELETE CASCADE,
+    purpose TEXT NOT NULL,
+    fitness TEXT NOT NULL,
+    seconds REAL,
+    machine TEXT
+  ) STRICT;
+  CREATE INDEX samples_by_candidate ON samples (candidate_id);
+
+  CREATE TABLE generations (
+    run_id TEXT NOT NULL REFERENCES runs ON DELETE CASCADE,
+    number INTEGER NOT NULL,
+    best_id INTEGER NOT NULL,
+    front TEXT NOT NULL,
+    judged TEXT NOT NULL,
+    eliminated TEXT NOT NULL,
+    temperatures TEXT NOT NULL,
+    PRIMARY KEY (run_id, number)
+  ) STRICT;
+
+  CREATE TABLE failure_causes (
+    run_id TEXT NOT NULL REFERENCES runs ON DELETE CASCADE,
+    target_id TEXT NOT NULL,
+    cause TEXT NOT NULL,
+    count INTEGER NOT NULL,
+    latest_id INTEGER NOT NULL,
+    PRIMARY KEY (run_id, target_id, cause)
+  ) STRICT;
+  CREATE INDEX failure_causes_by_count ON failure_causes (run_id, target_id, count, latest_id);
+
+  CREATE TABLE events (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    run_id TEXT NOT NULL,
+    at TEXT NOT NULL,
+    type TEXT NOT NULL,
+    data TEXT NOT NULL
+  ) STRICT;
+  CREATE INDEX events_by_run ON events (run_id);
+  CREATE TRIGGER events_are_not_changed BEFORE UPDATE ON events
+    BEGIN SELECT RAISE(ABORT, 'The event log is append-only.'); END;
+  CREATE TRIGGER events_are_not_deleted BEFORE DELETE ON events
+    BEGIN SELECT RAISE(ABORT, 'The event log is append-only.'); END;
+  `,
+];

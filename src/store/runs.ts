@@ -1,0 +1,118 @@
+import type { Settings } from "../config/settings.ts";
+import type { TargetSpec } from "../config/target.ts";
+import type { Repository } from "../git/repository.ts";
+import type { Pin } from "../measure/formats/read.ts";
+import type { SearchState } from "../search/state.ts";
+import type { Database } from "./database.ts";
+import { Table } from "./table.ts";
+
+export type Verdict = "improved" | "no_improvement" | "unverified";
+
+/** In percent of the seed's value, positive when better. Null where there is no percentage or no interval. */
+export interface Gain {
+  percent: number | null;
+  ci_low: number | null;
+  ci_high: number | null;
+}
+
+export interface RunResult {
+  verdict: Verdict;
+  reason: string;
+  /** The candidate that the caller asked to verify, which need not be the one handed back. */
+  askedId: number;
+  winnerId: number;
+  resultBranch: string | null;
+  resultCommit: string | null;
+  seedFitness: number[];
+  winnerFitness: number[];
+  improvement: Record<string, Gain>;
+}
+
+/** What measuring the seed taught the engine about the benchmark. */
+export interface Baseline {
+  pin: Pin;
+}
+
+export interface RunRecord {
+  id: string;
+  repo: Repository;
+  settings: Settings;
+  refPrefix: string;
+  /** Relative to the project folder. */
+  memoryDir: string;
+  headCommit: string;
+  seedCommit: string;
+  status: "active" | "finished";
+  /** The generation that is open, or else the next one to be planned. */
+  generation: number;
+  totalEvals: number;
+  /** Items issued plus resubmissions. Free outcomes count here, so that every loop ends. */
+  attempts: number;
+  benchmarkRuns: number;
+  search: SearchState;
+  baseline: Baseline | null;
+  warnings: string[];
+  result: RunResult | null;
+  /** Set while git refs and memory files lag behind the database. */
+  unpublished: boolean;
+  createdAt: string;
+}
+
+export interface TargetRecord {
+  runId: string;
+  id: string;
+  spec: TargetSpec;
+  frozenReason: string | null;
+}
+
+export const runs = new Table<RunRecord>("runs", {
+  id: "plain",
+  repo: "json",
+  settings: "json",
+  refPrefix: "plain",
+  memoryDir: "plain",
+  headCommit: "plain",
+  seedCommit: "plain",
+  status: "plain",
+  generation: "plain",
+  totalEvals: "plain",
+  attempts: "plain",
+  benchmarkRuns: "plain",
+  search: "json",
+  baseline: "json",
+  warnings: "json",
+  result: "json",
+  unpublished: "boolean",
+  createdAt: "plain",
+});
+
+export const targets = new Table<TargetRecord>("targets", {
+  runId: "plain",
+  id: "plain",
+  spec: "json",
+  frozenReason: "plain",
+});
+
+export function findRun(db: Database, id: string): RunRecord | undefined {
+  return runs.first(db, "WHERE id = ?", id);
+}
+
+/** Newest first. */
+export function allRuns(db: Database): RunRecord[] {
+  return runs.all(db, "ORDER BY rowid DESC");
+}
+
+export function targetsOf(db: Database, runId: string): TargetRecord[] {
+  return targets.all(db, "WHERE run_id = ? ORDER BY rowid", runId);
+}
+
+/** Adds to a counter in place, so that concurrent writers cannot lose an update. Returns the new value. */
+export function addTo(
+  db: Database,
+  runId: string,
+  counter: "total_evals" | "attempts" | "benchmark_runs",
+  amount: number,
+): number {
+  const sql = `UPDATE runs SET ${counter} = ${counter} + ? WHERE id = ? RETURNING ${counter}`;
+  return Number(db.statement(sql).pluck().get(amount, runId));
+}
