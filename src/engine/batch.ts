@@ -1,0 +1,118 @@
+import { existsSync } from "node:fs";
+import { EvoError } from "../errors.ts";
+import { readRefs } from "../git/refs.ts";
+import { planGeneration } from "../search/plan.ts";
+import { randomStream } from "../search/random.ts";
+import type { Plan } from "../search/state.ts";
+import { type Candidate, candidateById, candidates, isCharged } from "../store/candidates.ts";
+import { withLock } from "../store/lock.ts";
+import { addTo } from "../store/runs.ts";
+import { briefPath, writeBrief } from "./briefing.ts";
+import { issuable, stopReason } from "./budget.ts";
+import { checkOut, freeSlots, hasWorktree, slotLockPath } from "./pool.ts";
+import { change, type Run, seedOf, stateOf, updateRun, withRunLock } from "./run.ts";
+import { currentItems, selectGeneration } from "./select.ts";
+import { combineParents } from "./synergy.ts";
+
+export type Batch = { items: Candidate[] } | { done: string };
+
+export function openItems(run: Run): Candidate[] {
+  return currentItems(run).filter(({ status }) => status === "open");
+}
+
+/** Hands out branch names, passing over any that exist already. */
+async function branchNamer(run: Run, generation: number): Promise<(plan: Plan) => string> {
+  const folder = `${run.refPrefix}gen-${generation}`;
+  const taken = new Set((await readRefs(run.repo.root, [`refs/heads/${folder}`])).keys());
+  return ({ operation, targetIds }) => {
+    const targets = targetIds.join("+");
+    const stem = operation === "synergy" ? `${folder}/synergy/${targets}` : `${folder}/${targets}/${operation}`;
+    let index = 0;
+    while (taken.has(`refs/heads/${stem}-${index}`)) index++;
+    taken.add(`refs/heads/${stem}-${index}`);
+    return `${stem}-${index}`;
+  };
+}
+
+async function planItems(run: Run): Promise<void> {
+  const state = stateOf(run);
+  const { generation } = state;
+  const random = randomStream(run.settings.seed, "plan", generation);
+  const planned = planGeneration(state.search, {
+    generation,
+    slots: issuable(run, state),
+    settings: run.settings,
+    random,
+  });
+  const nameOf = await branchNamer(run, generation);
+  const slots = freeSlots(run, planned.plans.length);
+  const items: Partial<Candidate>[] = [];
+  for (const [index, plan] of planned.plans.entries()) {
+    const [first, ...others] = plan.parents.map((id) => candidateById(run.db, id));
+    if (!first) throw new Error("A plan needs a parent.");
+    items.push({
+      runId: run.id,
+      branch: nameOf(plan),
+      generation,
+      operation: plan.operation,
+      structuralOp: plan.structuralOp,
+      targetId: plan.targetIds.join("+"),
+      parents: plan.parents,
+      baseCommit: first.commit,
+      ...(plan.operation === "synergy"
+        ? await combineParents(run, first, others)
+        : { commit: first.commit, needsEdit: true, conflicts: [] }),
+      slot: slots[index],
+      ready: false,
+      status: "open",
+      life: "new",
+    });
+  }
+  change(run, "generation_planned", { generation, branches: items.map(({ branch }) => branch) }, () => {
+    for (const item of items) candidates.insert(run.db, item);
+    addTo(run.db, run.id, "attempts", items.length);
+    updateRun(run, { search: planned.state });
+  });
+}
+
+/** Gives each item its branch, worktree and brief. Also mends what a kill or a deleted `.evo/` left incomplete. */
+async function setUp(run: Run, item: Candidate): Promise<void> {
+  if (!hasWorktree(run, item)) {
+    await withLock(slotLockPath(run, item), async () => {
+      const current = candidateById(run.db, item.id);
+      if (hasWorktree(run, current)) return;
+      await checkOut(run, current);
+      change(run, "item_ready", { branch: item.branch }, () =>
+        candidates.update(run.db, { id: item.id }, { ready: true }),
+      );
+    });
+  }
+  if (!existsSync(briefPath(run, item))) await writeBrief(run, item);
+}
+
+function requireStart(run: Run): void {
+  if (stateOf(run).search.targets.length === 0)
+    throw new EvoError("The run has no target.", "Call evo_register_targets.");
+  const seed = seedOf(run);
+  if (isCharged(seed)) return;
+  throw new EvoError(
+    seed.reason ? `The baseline failed: ${seed.reason}` : "The run has no baseline.",
+    `Call evo_evaluate with branch '${seed.branch}', or run the benchmark yourself and call evo_report_seed.`,
+  );
+}
+
+/** The items still open. When there is none, selects and plans the next generation. */
+export function nextBatch(run: Run): Promise<Batch> {
+  return withRunLock(run, async () => {
+    if (openItems(run).length === 0) {
+      if (stateOf(run).status === "active") requireStart(run);
+      await selectGeneration(run);
+      const done = stopReason(run, stateOf(run));
+      if (done) return { done };
+      await planItems(run);
+    }
+    const items = openItems(run);
+    for (const item of items) await setUp(run, item);
+    return { items };
+  });
+}

@@ -1,0 +1,89 @@
+import { join } from "node:path";
+import type { Settings } from "../config/settings.ts";
+import { EvoError } from "../errors.ts";
+import { readRefs } from "../git/refs.ts";
+import { projectDir, toRepoPath } from "../git/repository.ts";
+import { adminDir, switchWorktree, type Worktree } from "../git/worktree.ts";
+import { type Candidate, candidatesWithLife } from "../store/candidates.ts";
+import { lockAny, type Release } from "../store/lock.ts";
+import { lockPath, type Run } from "./run.ts";
+
+/** Long enough for another call's commit, too short for another call's benchmark. */
+const BUSY_PATIENCE_MS = 10_000;
+
+/** Linked by default, unless the run's own commands install them: an installer would write through the link. */
+const DEPENDENCY_FOLDERS = [
+  { paths: ["node_modules"], installer: /\b(npm|pnpm|yarn|bun) +(ci|i|install)\b|^yarn$/ },
+  { paths: [".venv", "venv"], installer: /-m +venv\b|\bvirtualenv\b|\buv +(sync|venv)\b|\bpoetry +install\b/ },
+];
+
+export function poolFolder(run: Run): string {
+  return join(projectDir(run.repo), ".evo/worktrees", run.id);
+}
+
+function dependencyFolders(settings: Settings): string[] {
+  const commands = [settings.setup_cmd ?? "", settings.build_cmd ?? "", settings.benchmark_cmd];
+  return DEPENDENCY_FOLDERS.filter(({ installer }) => !commands.some((command) => installer.test(command))).flatMap(
+    ({ paths }) => paths,
+  );
+}
+
+export function worktreeNamed(run: Run, name: string): Worktree {
+  const { repo, settings } = run;
+  const inRepo = (paths: readonly string[]): string[] => paths.map((path) => toRepoPath(repo, path));
+  const dependencies = dependencyFolders(settings);
+  const caches = inRepo(settings.cache_paths);
+  // A project in a subfolder often has its dependencies at the top of the repository.
+  const links = new Set([...dependencies, ...inRepo(dependencies), ...inRepo(settings.link_paths)]);
+  return {
+    repo,
+    root: join(poolFolder(run), name),
+    links: [...links].filter((path) => !caches.includes(path)),
+    caches,
+  };
+}
+
+export function worktreeOf(run: Run, candidate: Candidate): Worktree {
+  if (candidate.slot === null) throw new Error(`${candidate.branch} has no worktree.`);
+  return worktreeNamed(run, `evo-${candidate.slot}`);
+}
+
+/** Where an author edits and commands run. */
+export function directoryOf(worktree: Worktree): string {
+  return projectDir(worktree.repo, worktree.root);
+}
+
+/** The lowest places that no current candidate holds, so that the same few worktrees are reused. */
+export function freeSlots(run: Run, count: number): number[] {
+  const held = new Set(candidatesWithLife(run.db, run.id, "new").map(({ slot }) => slot));
+  return [...Array(held.size + count).keys()].filter((slot) => !held.has(slot)).slice(0, count);
+}
+
+export function slotLockPath(run: Run, candidate: Candidate): string {
+  return lockPath(run, `slot-${candidate.slot}`);
+}
+
+/** For calls that must answer soon, and so cannot wait out a benchmark. */
+export async function lockSlotBriefly(run: Run, candidate: Candidate): Promise<Release> {
+  const patience = AbortSignal.timeout(BUSY_PATIENCE_MS);
+  try {
+    return (await lockAny([slotLockPath(run, candidate)], patience)).release;
+  } catch (error) {
+    if (!patience.aborted) throw error;
+    throw new EvoError(
+      `${candidate.branch} is being measured.`,
+      "Wait for its outcome with evo_evaluate, then repeat this call.",
+    );
+  }
+}
+
+export function hasWorktree(run: Run, candidate: Candidate): boolean {
+  return candidate.ready && adminDir(worktreeOf(run, candidate)) !== undefined;
+}
+
+/** Sets up a candidate's worktree, with whatever has been committed to its branch. */
+export async function checkOut(run: Run, candidate: Candidate): Promise<void> {
+  const ref = `refs/heads/${candidate.branch}`;
+  const tip = candidate.ready ? (await readRefs(run.repo.root, [ref])).get(ref)?.commit : undefined;
+  await switchWorktree(worktreeOf(run, candidate), tip ?? candidate.commit, candidate.branch);
+}

@@ -1,0 +1,105 @@
+import { EvoError, UsageError } from "../errors.ts";
+import type { Failure } from "../measure/stages.ts";
+import type { Fitness, Objective } from "../search/objectives.ts";
+import { columnMeans } from "../stats/summary.ts";
+import { type Candidate, candidateById, candidates, evaluatedWithTree } from "../store/candidates.ts";
+import { type Sample, samples } from "../store/history.ts";
+import { addTo } from "../store/runs.ts";
+import { activeStateOf, change, type Run } from "./run.ts";
+
+export interface SampleValues {
+  values: Fitness;
+  metrics?: Record<string, number>;
+  seconds?: number;
+  machine?: string;
+}
+
+/** What a benchmark gave, whoever ran it. */
+export interface Result {
+  source: "reported" | "measured";
+  samples: readonly SampleValues[];
+  /** The value to judge by, where it is not the mean of the samples. */
+  fitness?: Fitness | undefined;
+  failure?: Omit<Failure, "ok"> | undefined;
+  codeHash?: string | undefined;
+}
+
+export function checkFitness(values: Fitness, objectives: readonly Objective[]): void {
+  if (values.length === objectives.length) return;
+  const names = objectives.map(({ name }) => name).join(", ");
+  throw new UsageError(
+    `Got ${values.length} fitness values for ${objectives.length} objectives.`,
+    `Give one for each of: ${names}.`,
+  );
+}
+
+export function fitnessOf(result: Result): number[] | null {
+  return result.failure ? null : [...(result.fitness ?? columnMeans(result.samples.map(({ values }) => values)))];
+}
+
+/** Call inside a transaction. */
+export function storeSamples(
+  run: Run,
+  candidateId: number,
+  purpose: Sample["purpose"],
+  taken: readonly SampleValues[],
+): void {
+  for (const { values, seconds = null, machine = null } of taken) {
+    samples.insert(run.db, { candidateId, purpose, fitness: [...values], seconds, machine });
+  }
+}
+
+export function countBenchmarkRun(run: Run, candidate: Candidate): void {
+  change(run, "benchmark_started", { branch: candidate.branch }, () => addTo(run.db, run.id, "benchmark_runs", 1));
+}
+
+/** A rejected or duplicate edit: nothing is charged. */
+export function recordFree(
+  run: Run,
+  candidate: Candidate,
+  status: "rejected" | "duplicate",
+  reason: string,
+  stage: string | null = null,
+): Candidate {
+  return change(run, `candidate_${status}`, { branch: candidate.branch, reason }, () => {
+    candidates.update(run.db, { id: candidate.id }, { status, stage, reason });
+    return candidateById(run.db, candidate.id);
+  });
+}
+
+export function recordIfDuplicate(run: Run, candidate: Candidate): Candidate | undefined {
+  const twin = candidate.tree ? evaluatedWithTree(run.db, run.id, candidate.tree) : undefined;
+  if (!twin || twin.id === candidate.id) return undefined;
+  const reason = twin.id === candidate.parents[0] ? "Nothing was edited." : `The same code as ${twin.branch}.`;
+  return recordFree(run, candidate, "duplicate", reason);
+}
+
+/** Stores a result and charges the budget for it, in one transaction. The caller holds the worktree's lock. */
+export function recordResult(run: Run, candidate: Candidate, result: Result): Candidate {
+  const fitness = fitnessOf(result);
+  return change(run, "candidate_evaluated", { branch: candidate.branch, source: result.source, fitness }, () => {
+    if (result.source === "reported") addTo(run.db, run.id, "benchmark_runs", Math.max(1, result.samples.length));
+    // A sibling with the same edit may have finished in the meantime.
+    const duplicate = recordIfDuplicate(run, candidate);
+    if (duplicate) return duplicate;
+    if (activeStateOf(run).totalEvals >= run.settings.max_fe)
+      throw new EvoError("The budget is spent.", "Call evo_finish.");
+    storeSamples(run, candidate.id, "search", result.samples);
+    candidates.update(
+      run.db,
+      { id: candidate.id },
+      {
+        status: fitness ? "ok" : "failed",
+        evaluation: addTo(run.db, run.id, "total_evals", 1),
+        fitness,
+        metrics: result.samples[0]?.metrics ?? null,
+        source: result.source,
+        codeHash: result.codeHash || null,
+        stage: result.failure?.stage ?? null,
+        reason: result.failure?.reason ?? null,
+        feedback: result.failure?.feedback ?? null,
+      },
+    );
+    return candidateById(run.db, candidate.id);
+  });
+}

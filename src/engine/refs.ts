@@ -1,0 +1,64 @@
+import { basename } from "node:path";
+import { type RefState, type RefUpdate, readRefs, updateRefs } from "../git/refs.ts";
+import { adminDir } from "../git/worktree.ts";
+import { type Candidate, candidateByCommit } from "../store/candidates.ts";
+import { poolFolder } from "./pool.ts";
+import { addWarning, type Run } from "./run.ts";
+
+export function archiveRef(run: Run, name: string): string {
+  return `refs/evo/${run.id}/${name.slice(run.refPrefix.length)}`;
+}
+
+function inPool(run: Run, { worktree }: RefState): boolean {
+  return worktree.startsWith(`${poolFolder(run)}/`);
+}
+
+/** Frees branches from the pool's worktrees, so that they can be archived or checked out by the user. */
+function detachments(run: Run, refs: Iterable<RefState>): RefUpdate[] {
+  return [...refs].flatMap((state) => {
+    const admin = inPool(run, state) ? adminDir({ root: state.worktree }) : undefined;
+    return admin ? [{ kind: "detach", ref: `worktrees/${basename(admin)}/HEAD`, commit: state.commit } as const] : [];
+  });
+}
+
+function archiving(run: Run, { branch, commit }: Candidate, refs: ReadonlyMap<string, RefState>): RefUpdate[] {
+  const [ref, archived] = [`refs/heads/${branch}`, archiveRef(run, branch)];
+  const head = refs.get(ref);
+  // A branch that someone has moved or checked out is theirs now.
+  const ours = head?.commit === commit && (head.worktree === "" || inPool(run, head));
+  return [
+    ...(refs.has(archived) ? [] : [{ kind: "create", ref: archived, commit } as const]),
+    ...(ours ? [{ kind: "delete", ref, from: commit } as const] : []),
+  ];
+}
+
+function tagging(run: Run, ref: string, commit: string, from: string | undefined): RefUpdate[] {
+  if (from === undefined) return [{ kind: "create", ref, commit }];
+  if (candidateByCommit(run.db, run.id, from)) return from === commit ? [] : [{ kind: "move", ref, commit, from }];
+  addWarning(run, `${ref} was not made by this run, so it was left alone.`);
+  return [];
+}
+
+export interface RefPlan {
+  /** Their branches leave the pool's worktrees. */
+  release?: readonly Candidate[];
+  /** Their branches move under refs/evo/. */
+  archive?: readonly Candidate[];
+  /** Commits by tag name, without the run's prefix. */
+  tags?: Readonly<Record<string, string>>;
+}
+
+/** Brings git in line with the plan. Repeating it changes nothing. */
+export async function syncRefs(run: Run, { release = [], archive = [], tags = {} }: RefPlan): Promise<void> {
+  const wanted = Object.entries(tags).map(([name, commit]) => ({ ref: `refs/tags/${run.refPrefix}${name}`, commit }));
+  const refs = await readRefs(run.repo.root, [
+    ...[...release, ...archive].map(({ branch }) => `refs/heads/${branch}`),
+    ...archive.map(({ branch }) => archiveRef(run, branch)),
+    ...wanted.map(({ ref }) => ref),
+  ]);
+  await updateRefs(run.repo.root, detachments(run, refs.values()));
+  await updateRefs(run.repo.root, [
+    ...archive.flatMap((candidate) => archiving(run, candidate, refs)),
+    ...wanted.flatMap(({ ref, commit }) => tagging(run, ref, commit, refs.get(ref)?.commit)),
+  ]);
+}

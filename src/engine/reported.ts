@@ -1,0 +1,99 @@
+import { EvoError, UsageError } from "../errors.ts";
+import { usefulOutput } from "../measure/feedback.ts";
+import { secretValues } from "../measure/secrets.ts";
+import type { Fitness } from "../search/objectives.ts";
+import { type Candidate, evaluatedWithTree, isCharged } from "../store/candidates.ts";
+import { recordBaseline } from "./baseline.ts";
+import { lockSlotBriefly } from "./pool.ts";
+import { checkFitness, fitnessOf, type Result, recordFree, recordResult } from "./record.ts";
+import type { Run } from "./run.ts";
+import { type Submission, saveEdits, stillSubmittable, submit } from "./submit.ts";
+
+/** The result of a benchmark that the host ran itself. */
+export interface Report {
+  fitness?: Fitness | undefined;
+  samples?: readonly Fitness[] | undefined;
+  success?: boolean | undefined;
+  rawOutput?: string | undefined;
+  codeHash?: string | undefined;
+  summary?: string | undefined;
+}
+
+function resultOf(run: Run, { fitness, samples = [], success, rawOutput = "", codeHash }: Report): Result {
+  if (success === false) {
+    const feedback = usefulOutput({ stdout: rawOutput, stderr: "" }, secretValues(process.env));
+    const failure = { stage: "benchmark", reason: "The host reported a failure.", feedback };
+    return { source: "reported", samples: [], failure, codeHash };
+  }
+  if (!fitness && samples.length === 0) {
+    throw new UsageError(
+      "The report has no result.",
+      "Give fitness_values, or success: false if the benchmark failed.",
+    );
+  }
+  for (const values of fitness ? [fitness, ...samples] : samples) checkFitness(values, run.settings.objectives);
+  const taken = samples.length > 0 || !fitness ? samples : [fitness];
+  return { source: "reported", samples: taken.map((values) => ({ values })), fitness, codeHash };
+}
+
+/** Runs `work` on an item that may still change, holding its worktree. Any other item is returned as it is. */
+async function whileOpen(
+  run: Run,
+  named: Candidate,
+  work: (candidate: Candidate) => Promise<Submission>,
+): Promise<Submission> {
+  const release = named.life === "new" ? await lockSlotBriefly(run, named) : undefined;
+  try {
+    const candidate = stillSubmittable(run, named);
+    const closed = candidate.life !== "new" || isCharged(candidate);
+    return closed ? { candidate, changedFiles: [], leftOut: [] } : await work(candidate);
+  } finally {
+    release?.();
+  }
+}
+
+export async function reportResult(run: Run, named: Candidate, report: Report): Promise<Submission> {
+  const result = resultOf(run, report);
+  const outcome = await whileOpen(run, named, async (open) => {
+    if (open.operation === "seed") return { candidate: recordBaseline(run, result), changedFiles: [], leftOut: [] };
+    const submission = await submit(run, open, report.summary);
+    if (submission.candidate.status !== "open") return submission;
+    return { ...submission, candidate: recordResult(run, submission.candidate, result) };
+  });
+  const { branch, fitness } = outcome.candidate;
+  if (isCharged(outcome.candidate) && JSON.stringify(fitness) !== JSON.stringify(fitnessOf(result))) {
+    throw new EvoError(
+      `${branch} already has a different result: ${fitness ? JSON.stringify(fitness) : "failed"}.`,
+      "A result is final. Go on with evo_next_batch.",
+    );
+  }
+  return outcome;
+}
+
+function refuseSeed(candidate: Candidate): void {
+  if (candidate.operation === "seed")
+    throw new UsageError("The seed has no edit to review.", "Give a branch from the batch.");
+}
+
+/** Commits and checks an edit without a result, for hosts that review it before they measure. */
+export function reviewEdit(run: Run, named: Candidate, summary?: string): Promise<Submission> {
+  refuseSeed(named);
+  return whileOpen(run, named, (open) => submit(run, open, summary));
+}
+
+export function rejectEdit(run: Run, named: Candidate, reason: string): Promise<Submission> {
+  refuseSeed(named);
+  return whileOpen(run, named, async (open) => {
+    const submission = await submit(run, open);
+    return { ...submission, candidate: recordFree(run, submission.candidate, "rejected", reason, "review") };
+  });
+}
+
+/** The evaluated candidate with the same code as an item has now. The item stays open. */
+export async function evaluatedLike(run: Run, named: Candidate): Promise<Candidate | undefined> {
+  const { candidate } = await whileOpen(run, named, async (open) => {
+    const { tree } = open.operation === "seed" ? open : await saveEdits(run, open);
+    return { candidate: { ...open, tree }, changedFiles: [], leftOut: [] };
+  });
+  return candidate.tree ? evaluatedWithTree(run.db, run.id, candidate.tree) : undefined;
+}

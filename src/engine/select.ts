@@ -1,0 +1,68 @@
+import { failureCause } from "../memory/facts.ts";
+import { bestMember, selectSurvivors } from "../search/select.ts";
+import { livingMembers } from "../search/state.ts";
+import { type Candidate, candidates, candidatesWithLife, isCharged, targetIdsOf } from "../store/candidates.ts";
+import { countFailure, generations } from "../store/history.ts";
+import type { Release } from "../store/lock.ts";
+import { lockSlotBriefly } from "./pool.ts";
+import { publish } from "./publish.ts";
+import { change, type Run, stateOf, updateRun } from "./run.ts";
+import { trialsOf } from "./standings.ts";
+import { saveEdits } from "./submit.ts";
+
+/** The items that no selection has seen yet. */
+export function currentItems(run: Run): Candidate[] {
+  return candidatesWithLife(run.db, run.id, "new").filter(({ operation }) => operation !== "seed");
+}
+
+function countFailures(run: Run, judged: readonly Candidate[]): void {
+  for (const candidate of judged) {
+    if (candidate.status !== "failed" && candidate.status !== "rejected") continue;
+    const cause = failureCause(candidate.reason ?? "", candidate.feedback);
+    for (const targetId of targetIdsOf(candidate))
+      countFailure(run.db, { runId: run.id, targetId, cause, latestId: candidate.id });
+  }
+}
+
+function judge(run: Run, judged: readonly Candidate[], lastEdits: ReadonlyMap<number, string>): void {
+  const { search: before, generation } = stateOf(run);
+  // An abandoned item says nothing about its target.
+  const tried = judged.filter(({ status }) => status !== "open");
+  const search = selectSurvivors(before, trialsOf(run, tried), run.settings);
+  const living = new Set(livingMembers(search).map(({ id }) => id));
+  const eliminated = [...livingMembers(before), ...judged].map(({ id }) => id).filter((id) => !living.has(id));
+  for (const { id, status, commit } of judged) {
+    const closed = { status: status === "open" ? "abandoned" : status, commit: lastEdits.get(id) ?? commit };
+    candidates.update(run.db, { id }, { ...closed, life: "kept", slot: null });
+  }
+  for (const id of eliminated) candidates.update(run.db, { id }, { life: "eliminated" });
+  countFailures(run, judged);
+  generations.insert(run.db, {
+    runId: run.id,
+    number: generation,
+    bestId: bestMember(search.seed, search.front).id,
+    front: search.front.map(({ id }) => id),
+    judged: judged.map(({ id }) => id),
+    eliminated,
+    temperatures: Object.fromEntries(search.targets.map(({ id, temperature }) => [id, temperature])),
+  });
+  updateRun(run, { search, generation: generation + 1, unpublished: true });
+}
+
+/** Ends the open generation, if there is one. Open items are abandoned with their edits kept. Hold the run's lock. */
+export async function selectGeneration(run: Run): Promise<void> {
+  const releases: Release[] = [];
+  try {
+    for (const item of currentItems(run)) if (!isCharged(item)) releases.push(await lockSlotBriefly(run, item));
+    const judged = currentItems(run);
+    if (judged.length === 0) return;
+    const lastEdits = new Map<number, string>();
+    for (const item of judged) {
+      if (!isCharged(item) && item.ready) lastEdits.set(item.id, (await saveEdits(run, item)).commit);
+    }
+    change(run, "generation_selected", { generation: stateOf(run).generation }, () => judge(run, judged, lastEdits));
+  } finally {
+    for (const release of releases) release();
+  }
+  await publish(run);
+}

@@ -1,0 +1,109 @@
+import { projectDir } from "../git/repository.ts";
+import { type Objective, percentGain } from "../search/objectives.ts";
+import { bestMember } from "../search/select.ts";
+import type { TargetState } from "../search/state.ts";
+import { candidateById } from "../store/candidates.ts";
+import { targetsOf, type Verdict } from "../store/runs.ts";
+import { formatPercent } from "../text/numbers.ts";
+import { openItems } from "./batch.ts";
+import { type Run, seedOf, stateOf } from "./run.ts";
+import { standings } from "./standings.ts";
+
+export interface TargetStatus {
+  status: TargetState["status"];
+  temperature: number;
+  stagnation: number;
+  current_best_obj: number[] | null;
+  current_best_branch: string;
+  reason?: string;
+}
+
+/** The public shape of `evo_get_status` and `evo status --json`. */
+export interface Status {
+  run_id: string;
+  status: "active" | "finished";
+  repo_path: string;
+  objectives: Objective[];
+  generation: number;
+  total_evals: number;
+  budget_remaining: number;
+  benchmark_runs: number;
+  seed_obj: number[] | null;
+  best_obj_overall: number[] | null;
+  best_branch_overall: string;
+  /** By objective, like `+12.5%`, positive when better. */
+  improvement: Record<string, string | null> | null;
+  pareto_front: { branch: string; fitness: number[] | null }[];
+  pareto_front_size: number;
+  targets: Record<string, TargetStatus>;
+  open_items: string[];
+  warnings: string[];
+  verdict: Verdict | null;
+  result_branch: string | null;
+}
+
+/** A frozen target gets no share of a batch, which a temperature of zero says. */
+export function shownTemperature({ status, temperature }: TargetState): number {
+  return status === "frozen" ? 0 : Number(temperature.toFixed(2));
+}
+
+function targetStatuses(run: Run): Record<string, TargetStatus> {
+  const { search } = stateOf(run);
+  const { pending } = standings(run);
+  const reasons = new Map(targetsOf(run.db, run.id).map(({ id, frozenReason }) => [id, frozenReason]));
+  const entries = search.targets.map((target): [string, TargetStatus] => {
+    const fresh = pending.flatMap(({ id, costs, targetIds }) =>
+      costs && targetIds.includes(target.id) ? [{ id, costs }] : [],
+    );
+    const best = candidateById(run.db, bestMember(search.seed, [...target.population, ...fresh]).id);
+    const reason = reasons.get(target.id);
+    return [
+      target.id,
+      {
+        status: target.status,
+        temperature: shownTemperature(target),
+        stagnation: target.stagnation,
+        current_best_obj: best.fitness,
+        current_best_branch: best.branch,
+        ...(reason && { reason }),
+      },
+    ];
+  });
+  return Object.fromEntries(entries);
+}
+
+export function statusOf(run: Run): Status {
+  return run.db.consistently(() => {
+    const state = stateOf(run);
+    const { objectives, max_fe } = run.settings;
+    const seed = seedOf(run).fitness;
+    const standing = standings(run);
+    const best = candidateById(run.db, standing.best.id);
+    const front = seed ? standing.front.map(({ id }) => candidateById(run.db, id)) : [];
+    const gains = objectives.map(({ name, direction }, index) => {
+      const gain = percentGain(best.fitness?.[index] ?? 0, seed?.[index] ?? 0, direction);
+      return [name, gain === null ? null : formatPercent(gain)];
+    });
+    return {
+      run_id: run.id,
+      status: state.status,
+      repo_path: projectDir(run.repo),
+      objectives,
+      generation: state.generation,
+      total_evals: state.totalEvals,
+      budget_remaining: max_fe - state.totalEvals,
+      benchmark_runs: state.benchmarkRuns,
+      seed_obj: seed,
+      best_obj_overall: best.fitness,
+      best_branch_overall: best.branch,
+      improvement: seed && Object.fromEntries(gains),
+      pareto_front: front.map(({ branch, fitness }) => ({ branch, fitness })),
+      pareto_front_size: front.length,
+      targets: targetStatuses(run),
+      open_items: openItems(run).map(({ branch }) => branch),
+      warnings: state.warnings,
+      verdict: state.result?.verdict ?? null,
+      result_branch: state.result?.resultBranch ?? null,
+    };
+  });
+}

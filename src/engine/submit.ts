@@ -1,0 +1,76 @@
+import { isAuthored, policyViolation } from "../code/policy.ts";
+import { EvoError } from "../errors.ts";
+import { changesBetween } from "../git/objects.ts";
+import { toProjectPath } from "../git/repository.ts";
+import { type Snapshot, snapshotWorktree } from "../git/snapshot.ts";
+import { type Candidate, candidateById, candidates } from "../store/candidates.ts";
+import { addTo } from "../store/runs.ts";
+import { keepStart, oneLine } from "../text/clip.ts";
+import { attemptsLeft } from "./budget.ts";
+import { checkOut, hasWorktree, worktreeOf } from "./pool.ts";
+import { recordFree, recordIfDuplicate } from "./record.ts";
+import { editRules } from "./rules.ts";
+import { activeStateOf, change, type Run, targetSpecs } from "./run.ts";
+
+const MAX_SUMMARY_BYTES = 2000;
+
+export interface Submission {
+  /** Still `open` when the edit may be measured. */
+  candidate: Candidate;
+  changedFiles: string[];
+  leftOut: string[];
+}
+
+/** Commits what is in a candidate's worktree. The caller holds the worktree's lock. */
+export async function saveEdits(run: Run, candidate: Candidate, summary?: string): Promise<Snapshot> {
+  if (!hasWorktree(run, candidate)) await checkOut(run, candidate);
+  const authored = isAuthored(editRules(run.settings, targetSpecs(run)));
+  return snapshotWorktree(worktreeOf(run, candidate), {
+    branch: candidate.branch,
+    lastSeen: candidate.commit,
+    message: oneLine(summary || candidate.summary || "") || candidate.branch,
+    isAuthored: (path) => authored(toProjectPath(run.repo, path)),
+  });
+}
+
+/** The step that both ways of getting fitness share: commit, apply the policy, and look for a duplicate. */
+export async function submit(run: Run, earlier: Candidate, summary?: string): Promise<Submission> {
+  const state = activeStateOf(run);
+  const { commit, tree, editedSubmodules, leftOut } = await saveEdits(run, earlier, summary);
+  const changes = await changesBetween(run.repo.root, earlier.baseCommit, commit);
+  const changedFiles = changes.map(({ path }) => toProjectPath(run.repo, path));
+  const files = { changedFiles, leftOut: leftOut.map((path) => toProjectPath(run.repo, path)) };
+  const again = earlier.status !== "open";
+  if (again && tree === earlier.tree && earlier.stage !== "submodule") return { candidate: earlier, ...files };
+  if (again && attemptsLeft(run, state) <= 0) {
+    throw new EvoError(
+      "Too many edits in this run were rejected or duplicates.",
+      "Finish the open items, then call evo_finish.",
+    );
+  }
+
+  const violation =
+    editedSubmodules.length > 0
+      ? `The edit changes files inside the submodule ${editedSubmodules.join(", ")}. Restore them, or run Evo in the submodule itself.`
+      : policyViolation(editRules(run.settings, targetSpecs(run)), changedFiles);
+  const candidate = change(run, "candidate_submitted", { branch: earlier.branch, commit }, () => {
+    if (again) addTo(run.db, run.id, "attempts", 1);
+    const kept = summary ? keepStart(summary, MAX_SUMMARY_BYTES) : earlier.summary;
+    const reopened = { status: "open", stage: null, reason: null } as const;
+    candidates.update(run.db, { id: earlier.id }, { commit, tree, ready: true, summary: kept, ...reopened });
+    const saved = candidateById(run.db, earlier.id);
+    if (!violation) return recordIfDuplicate(run, saved) ?? saved;
+    return recordFree(run, saved, "rejected", violation, editedSubmodules.length > 0 ? "submodule" : "policy");
+  });
+  return { candidate, ...files };
+}
+
+/** The candidate as it is now that its worktree's lock is held, unless a selection has closed it unmeasured. */
+export function stillSubmittable(run: Run, { id }: Candidate): Candidate {
+  const candidate = candidateById(run.db, id);
+  if (candidate.status !== "abandoned") return candidate;
+  throw new EvoError(
+    `${candidate.branch} was abandoned when its generation was selected. Its edits are kept in commit ${candidate.commit}.`,
+    "Call evo_next_batch for the open items.",
+  );
+}
