@@ -1,0 +1,25 @@
+import type { CallToolResult } from "@modelcontextprotocol/sdk/types.js";
+import { Session } from "../engine/session.ts";
+import { answerHost } from "../tools/call.ts";
+
+/** The part of the server that needs the engine. It is loaded on the first call. */
+export class Backend {
+  readonly #session = new Session();
+  readonly #calls = new Set<Promise<unknown>>();
+
+  async callTool(name: string, args: unknown, signal: AbortSignal): Promise<CallToolResult> {
+    const call = answerHost(name, args, { session: this.#session, signal, waitToEnd: false });
+    this.#calls.add(call);
+    const { isError, value } = await call;
+    this.#calls.delete(call);
+    // Some hosts show the model only the text, others only the structured part.
+    return { content: [{ type: "text", text: JSON.stringify(value) }], structuredContent: value, isError };
+  }
+
+  /** Stops benchmarks, and lets the short calls under way complete. */
+  async close(): Promise<void> {
+    await this.#session.jobs.cancelAll();
+    await Promise.all(this.#calls);
+    await this.#session.close();
+  }
+}

@@ -1,0 +1,41 @@
+import { Server } from "@modelcontextprotocol/sdk/server/index.js";
+import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
+import { CallToolRequestSchema, ListToolsRequestSchema } from "@modelcontextprotocol/sdk/types.js";
+import type { Backend } from "./backend.ts";
+import { catalog } from "./catalog.ts";
+
+const INSTRUCTIONS =
+  "Evo improves code against a benchmark. You write the variants; it does git, measuring and selection. " +
+  "Call evo_init with targets, evo_evaluate on seed_branch, then repeat evo_next_batch: for each item read " +
+  "brief_path, edit in its worktree and call evo_evaluate. When done, call evo_finish. Every result has a `next` " +
+  "line. Never edit the user's own checkout, the benchmark or the tests.";
+
+/** Serves MCP on stdio until the host closes stdin or ends the process. */
+export async function serve(): Promise<void> {
+  const server = new Server(
+    { name: "evo-engine", version: catalog.version },
+    { capabilities: { tools: {} }, instructions: INSTRUCTIONS },
+  );
+  let backend: Promise<Backend> | undefined;
+  const loaded = (): Promise<Backend> => {
+    backend ??= import("./backend.ts").then((module) => new module.Backend());
+    return backend;
+  };
+  const closing = new AbortController();
+
+  server.setRequestHandler(ListToolsRequestSchema, () => ({ tools: catalog.tools }));
+  server.setRequestHandler(CallToolRequestSchema, async ({ params }, { signal }) =>
+    (await loaded()).callTool(params.name, params.arguments, AbortSignal.any([signal, closing.signal])),
+  );
+
+  const shutDown = async (): Promise<void> => {
+    if (closing.signal.aborted) return;
+    closing.abort();
+    await (await backend)?.close();
+    process.stdin.destroy();
+  };
+  process.stdin.once("end", shutDown);
+  process.stdout.on("error", shutDown);
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.once(signal, shutDown);
+  await server.connect(new StdioServerTransport());
+}

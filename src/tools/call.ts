@@ -1,0 +1,37 @@
+import { join } from "node:path";
+import { EvoError, messageOf, UsageError } from "../errors.ts";
+import { keepStart, oneLine } from "../text/clip.ts";
+import { fitResult } from "./fit.ts";
+import { TOOLS } from "./registry.ts";
+import type { Tool, ToolContext } from "./tool.ts";
+
+const MAX_ERROR_BYTES = 4000;
+
+export function toolNamed(name: string): Tool {
+  const tool = TOOLS.find((known) => known.name === name);
+  if (tool) return tool;
+  throw new UsageError(
+    `There is no tool '${oneLine(name)}'.`,
+    `The tools are: ${TOOLS.map((known) => known.name).join(", ")}.`,
+  );
+}
+
+export interface HostAnswer {
+  isError: boolean;
+  value: Record<string, unknown>;
+}
+
+/** Calls a tool for an agent host: the answer is always one JSON object that fits its context. */
+export async function answerHost(name: string, args: unknown, context: ToolContext): Promise<HostAnswer> {
+  try {
+    const result = await toolNamed(name).call(args, context);
+    return { isError: false, value: { ...fitResult(result, join(context.session.stateDir, "results")) } };
+  } catch (error) {
+    const expected = error instanceof EvoError || context.signal.aborted;
+    if (!expected) console.error(error);
+    const next = expected
+      ? "Mend that and call again."
+      : "Evo did not expect this. Call evo_get_status to see where the run stands.";
+    return { isError: true, value: { error: keepStart(messageOf(error), MAX_ERROR_BYTES), next } };
+  }
+}

@@ -1,0 +1,28 @@
+import { z } from "zod";
+import { evaluate as measure } from "../../engine/evaluate.ts";
+import { STILL_RUNNING } from "../../engine/jobs.ts";
+import { candidateNamed } from "../../engine/run.ts";
+import { defineRunTool, patienceOf, waitSeconds } from "../tool.ts";
+import { OUTCOME_FIELDS, type Outcome, outcomeOf } from "../views.ts";
+
+export const evaluate = defineRunTool({
+  name: "evo_evaluate",
+  description:
+    "Commit an item's edit, apply the policy, and run the user's build, tests and benchmark on it. " +
+    "With seed_branch it measures the baseline. While it answers running, call it again.",
+  effect: "records",
+  input: {
+    branch: z.string(),
+    summary: z.string().optional().describe("What you changed and why"),
+    wait_seconds: waitSeconds,
+  },
+  returns: OUTCOME_FIELDS,
+  async handler(run, { branch, summary, wait_seconds }, context): Promise<Outcome> {
+    const candidate = candidateNamed(run, branch);
+    const submission = await measure(run, candidate, summary, patienceOf(context, wait_seconds));
+    if (submission !== STILL_RUNNING) return outcomeOf(run, submission);
+    const waiting = { ...candidate, status: "open" as const, fitness: null, reason: null, feedback: null };
+    const next = "Leave the worktree alone, and call evo_evaluate again with the same branch.";
+    return { ...outcomeOf(run, { candidate: waiting, leftOut: [] }), status: "running", next };
+  },
+});

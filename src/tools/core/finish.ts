@@ -1,0 +1,66 @@
+import { z } from "zod";
+import { finish as finishRun } from "../../engine/finish.ts";
+import { STILL_RUNNING } from "../../engine/jobs.ts";
+import { candidateNamed, type Run, stateOf } from "../../engine/run.ts";
+import { candidateById } from "../../store/candidates.ts";
+import type { Gain, RunResult, Verdict } from "../../store/runs.ts";
+import { defineRunTool, patienceOf, waitSeconds } from "../tool.ts";
+import { nextStep } from "../views.ts";
+
+export interface Finished {
+  status: "finished";
+  run_id: string;
+  verdict: Verdict;
+  reason: string;
+  best_branch: string;
+  result_branch: string | null;
+  seed_obj: number[];
+  best_obj: number[];
+  improvement: Record<string, Gain>;
+  total_evals: number;
+  benchmark_runs: number;
+  warnings: string[];
+  next: string;
+}
+
+export function finishedView(run: Run, result: RunResult): Finished {
+  const { totalEvals, benchmarkRuns, warnings } = stateOf(run);
+  return {
+    status: "finished",
+    run_id: run.id,
+    verdict: result.verdict,
+    reason: result.reason,
+    best_branch: candidateById(run.db, result.winnerId).branch,
+    result_branch: result.resultBranch,
+    seed_obj: result.seedFitness,
+    best_obj: result.winnerFitness,
+    improvement: result.improvement,
+    total_evals: totalEvals,
+    benchmark_runs: benchmarkRuns,
+    warnings,
+    next: nextStep(run),
+  };
+}
+
+export const finish = defineRunTool({
+  name: "evo_finish",
+  description:
+    "End the run: measure the winner against the seed in fresh checkouts, give a verdict and hand back one commit " +
+    "on result_branch. While it answers running, call it again.",
+  effect: "records",
+  input: {
+    verify: z.boolean().optional().describe("Default: true"),
+    branch: z.string().optional().describe("Default: the best"),
+    wait_seconds: waitSeconds,
+  },
+  returns:
+    "`status` (running or finished), `run_id`, `verdict` (improved, no_improvement or unverified), `reason`, " +
+    "`best_branch`, `result_branch`, `seed_obj`, `best_obj`, `improvement` {objective: {`percent`, `ci_low`, " +
+    "`ci_high`}} (positive when better), `total_evals`, `benchmark_runs`, `warnings`",
+  async handler(run, { verify = true, branch, wait_seconds }, context) {
+    const chosen = branch ? candidateNamed(run, branch) : undefined;
+    const result = await finishRun(run, { verify, chosen }, patienceOf(context, wait_seconds));
+    if (result !== STILL_RUNNING) return finishedView(run, result);
+    return { status: "running" as const, next: "Call evo_finish again with the same arguments." };
+  },
+});

@@ -1,0 +1,16 @@
+import { statusOf } from "../../engine/status.ts";
+import { defineRunTool } from "../tool.ts";
+import { nextStep } from "../views.ts";
+
+export const getStatus = defineRunTool({
+  name: "evo_get_status",
+  description: "Where the run stands and what to do next. Call it to resume after losing context.",
+  effect: "reads",
+  input: {},
+  returns:
+    "`run_id`, `status`, `repo_path`, `objectives`, `generation`, `total_evals`, `budget_remaining`, `benchmark_runs`, " +
+    "`seed_obj`, `best_obj_overall`, `best_branch_overall`, `improvement`, `pareto_front` [{`branch`, `fitness`}], " +
+    "`pareto_front_size`, `targets` {id: {`status`, `temperature`, `stagnation`, `current_best_obj`, " +
+    "`current_best_branch`, `reason`}}, `open_items`, `warnings`, `verdict`, `result_branch`",
+  handler: (run) => ({ ...statusOf(run), next: nextStep(run) }),
+});

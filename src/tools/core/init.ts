@@ -1,0 +1,38 @@
+import { z } from "zod";
+import { commonSettings } from "../../config/settings.ts";
+import { seedBranch, stateOf } from "../../engine/run.ts";
+import { startRun } from "../../engine/start.ts";
+import { defineTool } from "../tool.ts";
+import { nextStep } from "../views.ts";
+
+export const init = defineTool({
+  name: "evo_init",
+  description:
+    "Start a run on a git repository. Arguments override its evo.yaml, which may supply all but repo_path. " +
+    "The user's branch and files are never changed.",
+  effect: "advances",
+  input: {
+    repo_path: z.string().min(1),
+    ...z.object(commonSettings).partial().shape,
+    seed_fitness: z.array(z.number()).optional().describe("The baseline, if you have measured it"),
+    config_path: z.string().optional(),
+  },
+  returns: "`run_id`, `seed_branch`, `objectives`, `max_fe`, `memory_dir`, `warnings`",
+  async handler({ repo_path, seed_fitness, config_path, ...settings }, { session }) {
+    const run = await startRun(session, {
+      path: repo_path,
+      settings,
+      configPath: config_path,
+      seedFitness: seed_fitness,
+    });
+    return {
+      run_id: run.id,
+      seed_branch: seedBranch(run),
+      objectives: run.settings.objectives,
+      max_fe: run.settings.max_fe,
+      memory_dir: run.memoryDir,
+      warnings: stateOf(run).warnings,
+      next: nextStep(run),
+    };
+  },
+});

@@ -1,0 +1,17 @@
+import { z } from "zod";
+import { reportResult } from "../../engine/reported.ts";
+import { seedOf, stateOf } from "../../engine/run.ts";
+import { defineRunTool } from "../tool.ts";
+import { nextStep } from "../views.ts";
+
+export const reportSeed = defineRunTool({
+  name: "evo_report_seed",
+  description: "Record the baseline that you measured on the unchanged code, one value per objective.",
+  effect: "records",
+  input: { fitness_values: z.array(z.number()) },
+  returns: "`seed_obj`, `total_evals`",
+  async handler(run, { fitness_values }) {
+    const { candidate } = await reportResult(run, seedOf(run), { fitness: fitness_values });
+    return { seed_obj: candidate.fitness, total_evals: stateOf(run).totalEvals, next: nextStep(run) };
+  },
+});

@@ -1,0 +1,31 @@
+import { z } from "zod";
+import { candidateNamed, targetSpecs } from "../../engine/run.ts";
+import { standings } from "../../engine/standings.ts";
+import { missingTargets } from "../../engine/target-check.ts";
+import { candidateById } from "../../store/candidates.ts";
+import { defineRunTool } from "../tool.ts";
+import { nextStep } from "../views.ts";
+
+export const revalidateTargets = defineRunTool({
+  name: "evo_revalidate_targets",
+  description: "Check that each target still exists, as after a structural edit.",
+  effect: "reads",
+  input: { branch: z.string().optional().describe("Default: the best") },
+  returns: "`branch`, `valid` and `missing` (target ids), `reasons` {id: why}",
+  async handler(run, { branch }) {
+    const candidate = branch ? candidateNamed(run, branch) : candidateById(run.db, standings(run).best.id);
+    const targets = targetSpecs(run);
+    const gone = await missingTargets(run.repo, candidate.commit, targets);
+    const missing = gone.map(({ id }) => id);
+    return {
+      branch: candidate.branch,
+      valid: targets.map(({ id }) => id).filter((id) => !missing.includes(id)),
+      missing,
+      reasons: Object.fromEntries(gone.map(({ id, reason }) => [id, reason])),
+      next:
+        missing.length > 0
+          ? "Register what replaced each missing target with evo_register_targets and derived_from, or freeze it."
+          : nextStep(run),
+    };
+  },
+});

@@ -1,0 +1,100 @@
+import { z } from "zod";
+import { directoryOf, worktreeOf } from "../../engine/pool.ts";
+import { rejectEdit, reviewEdit } from "../../engine/reported.ts";
+import { candidateNamed, type Run } from "../../engine/run.ts";
+import type { Submission } from "../../engine/submit.ts";
+import { UsageError } from "../../errors.ts";
+import { diffText } from "../../git/diff.ts";
+import { keepStart } from "../../text/clip.ts";
+import { defineRunTool, type ToolResult } from "../tool.ts";
+import { outcomeOf } from "../views.ts";
+import { batchView } from "./next-batch.ts";
+import { report, reportArguments } from "./report-fitness.ts";
+import { selectionView } from "./select-survivors.ts";
+
+const MAX_REASON_BYTES = 1000;
+const AFTER_WORKER = "When every item is done, call evo_step with phase select.";
+
+type Step = ToolResult & { action: string } & Record<string, unknown>;
+
+async function dispatch(run: Run): Promise<Step> {
+  const { batch, ...view } = await batchView(run);
+  if (view.done) return { action: "done", ...view };
+  const next =
+    "For each item: read brief_path, edit in worktree, then call evo_step with phase code_ready and its branch.";
+  return { action: "dispatch_workers", ...view, items: batch, next };
+}
+
+function workerDone(run: Run, submission: Submission): Step {
+  const outcome = outcomeOf(run, submission);
+  return { action: "worker_done", ...outcome, rejected: outcome.status === "rejected", next: AFTER_WORKER };
+}
+
+async function codeReady(run: Run, { candidate, changedFiles }: Submission): Promise<Step> {
+  return {
+    action: "check_policy",
+    branch: candidate.branch,
+    parent_commit: candidate.baseCommit,
+    changed_files: changedFiles,
+    diff: await diffText(run.repo.root, candidate.baseCommit, candidate.commit),
+    next: "The engine's own policy passed. Review the diff, then call evo_step with phase policy_pass or policy_fail.",
+  };
+}
+
+function policyPassed(run: Run, { candidate }: Submission): Step {
+  const { setup_cmd, build_cmd, quick_cmd, test_cmd, benchmark_cmd, objectives } = run.settings;
+  return {
+    action: "run_benchmark",
+    branch: candidate.branch,
+    worktree: directoryOf(worktreeOf(run, candidate)),
+    ...{ setup_cmd, build_cmd, quick_cmd, test_cmd, benchmark_cmd, objectives },
+    next: "Run the commands in worktree and call evo_step with phase fitness_ready, or let evo_evaluate run them.",
+  };
+}
+
+export const step = defineRunTool({
+  name: "evo_step",
+  description:
+    "Drive the loop phase by phase, with a review of each diff. Answers the next action. " +
+    "Most hosts need only evo_next_batch and evo_evaluate.",
+  effect: "records",
+  input: {
+    phase: z.enum([
+      "begin_generation",
+      "code_ready",
+      "policy_pass",
+      "policy_fail",
+      "fitness_ready",
+      "select",
+      "reflect_done",
+    ]),
+    branch: z.string().optional(),
+    reason: z.string().optional().describe("For policy_fail"),
+    // Accepted from EvoAny's hosts. The diff is always against the real parent, so none of an edit can be hidden.
+    parent_commit: z.string().optional(),
+    ...reportArguments,
+  },
+  returns:
+    "`action`, in the order of the phases: dispatch_workers (`items`), check_policy (`diff`, `changed_files`), " +
+    "run_benchmark (`worktree` and the commands), worker_done (an outcome), worker_done, reflect (the selection), " +
+    "dispatch_workers; or done (`reason`). An edit that the engine rejects goes straight to worker_done",
+  async handler(run, { phase, branch, reason, ...args }): Promise<Step> {
+    if (phase === "begin_generation" || phase === "reflect_done") return dispatch(run);
+    if (phase === "select") {
+      return { action: "reflect", ...(await selectionView(run)), next: "Call evo_step with phase reflect_done." };
+    }
+    if (!branch) throw new UsageError(`Phase ${phase} needs a branch.`, "Give the branch of the item.");
+    if (phase === "fitness_ready")
+      return { action: "worker_done", ...(await report(run, branch, args)), next: AFTER_WORKER };
+    const named = candidateNamed(run, branch);
+    if (phase === "policy_fail") {
+      return workerDone(
+        run,
+        await rejectEdit(run, named, keepStart(reason || "Rejected in review.", MAX_REASON_BYTES)),
+      );
+    }
+    const submission = await reviewEdit(run, named, args.summary);
+    if (submission.candidate.status !== "open") return workerDone(run, submission);
+    return phase === "code_ready" ? codeReady(run, submission) : policyPassed(run, submission);
+  },
+});

@@ -1,0 +1,36 @@
+import { checkCache } from "./core/check-cache.ts";
+import { evaluate } from "./core/evaluate.ts";
+import { finish } from "./core/finish.ts";
+import { getLineage } from "./core/get-lineage.ts";
+import { getStatus } from "./core/get-status.ts";
+import { init } from "./core/init.ts";
+import { nextBatch } from "./core/next-batch.ts";
+import { recordSynergy } from "./core/record-synergy.ts";
+import { registerTargets } from "./core/register-targets.ts";
+import { reportFitness } from "./core/report-fitness.ts";
+import { reportSeed } from "./core/report-seed.ts";
+import { revalidateTargets } from "./core/revalidate-targets.ts";
+import { selectSurvivors } from "./core/select-survivors.ts";
+import { boostTarget, freezeTarget } from "./core/steer-target.ts";
+import { step } from "./core/step.ts";
+import type { Tool } from "./tool.ts";
+
+/** The one list behind the MCP server, `evo call` and the tool reference. */
+export const TOOLS: readonly Tool[] = [
+  init,
+  registerTargets,
+  evaluate,
+  nextBatch,
+  finish,
+  getStatus,
+  reportSeed,
+  reportFitness,
+  selectSurvivors,
+  step,
+  getLineage,
+  freezeTarget,
+  boostTarget,
+  revalidateTargets,
+  recordSynergy,
+  checkCache,
+];

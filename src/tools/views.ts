@@ -1,0 +1,106 @@
+import { openItems } from "../engine/batch.ts";
+import { briefPath } from "../engine/briefing.ts";
+import { stopReason } from "../engine/budget.ts";
+import { directoryOf, worktreeOf } from "../engine/pool.ts";
+import { type Run, seedOf, stateOf, targetSpecs } from "../engine/run.ts";
+import { standings } from "../engine/standings.ts";
+import type { Submission } from "../engine/submit.ts";
+import { type Candidate, type CandidateStatus, candidateById, isCharged, targetIdsOf } from "../store/candidates.ts";
+
+const MAX_LEFT_OUT = 10;
+
+export interface BatchItem {
+  branch: string;
+  operation: Candidate["operation"];
+  target_id: string;
+  parent_branches: string[];
+  target_file: string;
+  target_function: string;
+  target_description: string;
+  target_hint: string;
+  structural_op: string;
+  worktree: string;
+  needs_edit: boolean;
+  brief_path: string;
+}
+
+export interface Outcome {
+  branch: string;
+  status: CandidateStatus | "running";
+  success: boolean;
+  fitness_values: number[] | null;
+  reason: string | null;
+  feedback: string | null;
+  on_pareto_front: boolean;
+  total_evals: number;
+  left_out?: string[];
+  next: string;
+}
+
+export const OUTCOME_FIELDS =
+  "`branch`, `status` (ok, failed, rejected, duplicate or running), `success`, `fitness_values`, `reason`, " +
+  "`feedback`, `on_pareto_front`, `total_evals`, and `left_out` for new files that were not committed";
+
+export function parentBranches(run: Run, candidate: Candidate): string[] {
+  return candidate.parents.map((id) => candidateById(run.db, id).branch);
+}
+
+export function batchItem(run: Run, candidate: Candidate): BatchItem {
+  const target = targetSpecs(run).find(({ id }) => id === targetIdsOf(candidate)[0]);
+  return {
+    branch: candidate.branch,
+    operation: candidate.operation,
+    target_id: candidate.targetId ?? "",
+    parent_branches: parentBranches(run, candidate),
+    target_file: target?.file ?? "",
+    target_function: target?.function ?? "",
+    target_description: target?.description ?? "",
+    target_hint: target?.hint ?? "",
+    structural_op: candidate.structuralOp ?? "",
+    worktree: directoryOf(worktreeOf(run, candidate)),
+    needs_edit: candidate.needsEdit,
+    brief_path: briefPath(run, candidate),
+  };
+}
+
+/** What the run as a whole needs next. */
+export function nextStep(run: Run): string {
+  const state = stateOf(run);
+  const seed = seedOf(run);
+  if (state.result?.resultBranch)
+    return `The result is on ${state.result.resultBranch}. The user can apply it with \`evo accept\`.`;
+  if (state.result) return "The run is finished, with nothing to merge.";
+  if (state.search.targets.length === 0) return "Call evo_register_targets with the code to evolve.";
+  if (!isCharged(seed)) {
+    return `Call evo_evaluate with branch '${seed.branch}' for the baseline, or run the benchmark yourself and call evo_report_seed.`;
+  }
+  const open = openItems(run).length;
+  if (open > 0) return `${open} still open. Finish ${open === 1 ? "it" : "them"}; evo_next_batch lists what is open.`;
+  const stop = stopReason(run, state);
+  return stop ? `${stop} Call evo_finish.` : "Call evo_next_batch.";
+}
+
+function nextAfter(run: Run, candidate: Candidate): string {
+  if (candidate.operation === "seed" && candidate.status === "failed") {
+    return "Mend the cause. If that changes files or settings, start again with evo_init; otherwise repeat this call.";
+  }
+  const mayRetry = !isCharged(candidate) && candidate.life === "new";
+  return mayRetry
+    ? `Nothing was charged: you may edit and submit this branch again. Otherwise: ${nextStep(run)}`
+    : nextStep(run);
+}
+
+export function outcomeOf(run: Run, { candidate, leftOut }: Pick<Submission, "candidate" | "leftOut">): Outcome {
+  return {
+    branch: candidate.branch,
+    status: candidate.status,
+    success: candidate.status === "ok",
+    fitness_values: candidate.fitness,
+    reason: candidate.reason,
+    feedback: candidate.feedback,
+    on_pareto_front: candidate.status === "ok" && standings(run).front.some(({ id }) => id === candidate.id),
+    total_evals: stateOf(run).totalEvals,
+    ...(leftOut.length > 0 && { left_out: leftOut.slice(0, MAX_LEFT_OUT) }),
+    next: nextAfter(run, candidate),
+  };
+}
