@@ -1,0 +1,55 @@
+import { belongsTo, isProtected } from "../code/policy.ts";
+import type { TargetSpec } from "../config/target.ts";
+import { briefPath } from "../engine/briefing.ts";
+import { directoryOf, worktreeOf } from "../engine/pool.ts";
+import { editRules } from "../engine/rules.ts";
+import { type Run, targetSpecs } from "../engine/run.ts";
+import { listFiles, readBlobs } from "../git/objects.ts";
+import { toProjectPath, toRepoPath } from "../git/repository.ts";
+import { randomStream } from "../search/random.ts";
+import { type Candidate, candidateById, recentOfTarget, targetIdsOf } from "../store/candidates.ts";
+import type { Attempt, AuthorTask, TargetCode } from "./author.ts";
+
+const MAX_ATTEMPTS = 300;
+
+export async function targetCode(run: Run, target: TargetSpec, commit: string): Promise<TargetCode> {
+  const tracked = target.files?.length ? [...(await listFiles(run.repo.root, commit)).keys()] : [];
+  const guarded = isProtected(editRules(run.settings, targetSpecs(run)));
+  const matched = tracked.map((path) => toProjectPath(run.repo, path)).filter(belongsTo([target]));
+  return {
+    files: [...new Set([target.file, ...matched.filter((path) => !guarded(path))])],
+    function: target.function || undefined,
+  };
+}
+
+function attemptsBy(run: Run, author: string, targetId: string): Attempt[] {
+  return recentOfTarget(run.db, run.id, targetId, MAX_ATTEMPTS)
+    .filter((candidate) => candidate.author === author && candidate.notes !== null)
+    .reverse()
+    .map(({ notes, status, fitness, parents: [parent] }) => ({
+      notes,
+      status,
+      fitness,
+      parentFitness: parent === undefined ? null : candidateById(run.db, parent).fitness,
+    }));
+}
+
+/** What an author needs to write one item. */
+export async function taskFor(run: Run, item: Candidate, author: string, signal: AbortSignal): Promise<AuthorTask> {
+  const [parent, other] = item.parents.map((id) => candidateById(run.db, id));
+  const target = targetSpecs(run).find(({ id }) => id === targetIdsOf(item)[0]);
+  if (!parent || !target || item.operation === "seed") throw new Error(`${item.branch} is not an item to write.`);
+  return {
+    operation: item.operation,
+    directory: directoryOf(worktreeOf(run, item)),
+    target: await targetCode(run, target, item.commit),
+    briefPath: briefPath(run, item),
+    objectives: run.settings.objectives,
+    parentFitness: parent.fitness ?? [],
+    readOtherParent:
+      other && (async (file) => (await readBlobs(run.repo.root, [`${other.commit}:${toRepoPath(run.repo, file)}`]))[0]),
+    attempts: attemptsBy(run, author, target.id),
+    random: randomStream(run.settings.seed, "author", item.branch.slice(run.refPrefix.length)),
+    signal,
+  };
+}

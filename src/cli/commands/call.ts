@@ -1,0 +1,36 @@
+import { buffer } from "node:stream/consumers";
+import type { Command } from "commander";
+import { messageOf, UsageError } from "../../errors.ts";
+import { decodeText } from "../../text/encoding.ts";
+import { toolNamed } from "../../tools/call.ts";
+import { listingOf } from "../../tools/listing.ts";
+import { TOOLS } from "../../tools/registry.ts";
+import { jsonOption, withEngine } from "../context.ts";
+import { print, table } from "../output.ts";
+
+async function readArguments(text: string): Promise<unknown> {
+  try {
+    return JSON.parse(text === "-" ? decodeText(await buffer(process.stdin)) : text);
+  } catch (error) {
+    throw new UsageError(
+      `The arguments are not JSON: ${messageOf(error)}.`,
+      `Put one object in single quotes, like '{"branch": "x"}'.`,
+    );
+  }
+}
+
+export function define(command: Command): void {
+  command
+    .description("call any tool from a shell and wait for its JSON result")
+    .argument("[tool]", "its name; without one, list the tools")
+    .argument("[json]", "its arguments, or - to read them from stdin", "{}")
+    .addOption(jsonOption())
+    .action(async (name: string | undefined, text: string, flags: { json?: boolean }) => {
+      if (!name) {
+        const rows = TOOLS.map((tool) => [tool.name, tool.description.split(/(?<=\.) /)[0] ?? ""]);
+        return print(flags, { tools: TOOLS.map(listingOf) }, () => table(rows));
+      }
+      const [tool, args] = [toolNamed(name), await readArguments(text)];
+      return withEngine(async (context) => print({ json: true }, await tool.call(args, context), String));
+    });
+}

@@ -1,0 +1,77 @@
+import { resolve } from "node:path";
+import type { Command } from "commander";
+import { authorNamed } from "../../authors/registry.ts";
+import { resolveSettings } from "../../config/file.ts";
+import { settingsInputSchema } from "../../config/settings.ts";
+import { validate } from "../../config/validate.ts";
+import { openRun } from "../../engine/open.ts";
+import { reviseRun } from "../../engine/resume.ts";
+import type { Run } from "../../engine/run.ts";
+import type { Session } from "../../engine/session.ts";
+import { startRun } from "../../engine/start.ts";
+import { statusOf } from "../../engine/status.ts";
+import { UsageError } from "../../errors.ts";
+import { openRepository, projectDir } from "../../git/repository.ts";
+import { type RunFlags, withEngine, withRunFlags } from "../context.ts";
+import { print } from "../output.ts";
+import { type SettingsFlags, settingsFrom, withSearchFlags } from "../settings-flags.ts";
+import { resultSummary } from "../summaries.ts";
+import { runWithProgress } from "../unattended.ts";
+
+interface Flags extends SettingsFlags, RunFlags {
+  author: string;
+  config?: string;
+  resume?: boolean;
+}
+
+async function start(session: Session, flags: Flags): Promise<Run> {
+  if (flags.run) throw new UsageError("--run names a run to go on with.", "Add --resume.");
+  const configPath = flags.config && resolve(flags.config);
+  const settings = await resolveSettings(
+    projectDir(await openRepository(session.cwd)),
+    settingsFrom(flags),
+    configPath,
+  );
+  if (!settings.targets?.length) {
+    throw new UsageError("No target is set.", "Pass --target FILE[:FUNCTION], or list targets in evo.yaml.");
+  }
+  return startRun(session, { path: session.cwd, settings, configPath });
+}
+
+async function resume(session: Session, flags: Flags): Promise<Run> {
+  const run = await openRun(session, flags.run);
+  const { max_fe, ...fixed } = validate(
+    settingsInputSchema,
+    settingsFrom(flags),
+    "flags",
+    "Correct them and try again.",
+  );
+  // Repeating the first command with --resume added is fine; changing what is measured is not.
+  const stored = new Map<string, unknown>(Object.entries(run.settings));
+  const changed = Object.entries(fixed).filter(
+    ([key, value]) => JSON.stringify(value) !== JSON.stringify(stored.get(key)),
+  );
+  if (changed.length > 0) {
+    throw new UsageError(
+      `A resumed run cannot change ${changed.map(([key]) => key).join(", ")}.`,
+      "Drop that flag, or start a new run.",
+    );
+  }
+  return max_fe === undefined ? run : reviseRun(run, { max_fe });
+}
+
+export function define(command: Command): void {
+  command.description("evolve a repository with no agent host").argument("[dir]", "the project folder", ".");
+  withRunFlags(withSearchFlags(command))
+    .option("--author <name>", "who writes the variants", "tuner")
+    .option("--config <file>", "settings file (default: evo.yaml in the project folder)")
+    .option("--resume", "go on with a run; a larger --max-evals extends it")
+    .action((dir: string, flags: Flags) =>
+      withEngine(async ({ session, signal }) => {
+        const author = authorNamed(flags.author);
+        const run = await (flags.resume ? resume : start)(session, flags);
+        const result = await runWithProgress(run, author, signal);
+        print(flags, result, () => resultSummary(result, statusOf(run)));
+      }, resolve(dir)),
+    );
+}

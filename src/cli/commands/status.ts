@@ -1,0 +1,51 @@
+import type { Command } from "commander";
+import type { Status } from "../../engine/status.ts";
+import { formatFitness } from "../../text/numbers.ts";
+import { getStatus } from "../../tools/core/get-status.ts";
+import { type RunFlags, withEngine, withRunFlags } from "../context.ts";
+import { paragraphs, print, table } from "../output.ts";
+import { frontSummary, warningsSummary } from "../summaries.ts";
+
+function summary(status: Status): string {
+  const { objectives, seed_obj, best_obj_overall, total_evals } = status;
+  const values = (fitness: number[] | null): string =>
+    fitness ? formatFitness(fitness, objectives, seed_obj) : "not measured yet";
+  const overview = [
+    ["Run", `${status.run_id} in ${status.repo_path}`],
+    [
+      "State",
+      status.verdict
+        ? `finished: ${status.verdict}`
+        : `generation ${status.generation}, ${status.open_items.length} open`,
+    ],
+    [
+      "Budget",
+      `${total_evals} of ${total_evals + status.budget_remaining} evaluations, ${status.benchmark_runs} benchmark runs`,
+    ],
+    ["Seed", values(seed_obj)],
+    ...(best_obj_overall ? [["Best", `${values(best_obj_overall)} on ${status.best_branch_overall}`]] : []),
+    ...(status.result_branch ? [["Result", status.result_branch]] : []),
+  ];
+  const targets = Object.entries(status.targets).map(([id, target]) => [
+    id,
+    target.status,
+    String(target.temperature),
+    String(target.stagnation),
+    target.reason ?? values(target.current_best_obj),
+  ]);
+  return paragraphs(
+    table(overview),
+    targets.length > 0 && table([["Target", "Status", "Temperature", "Stagnation", "Best"], ...targets]),
+    objectives.length > 1 && frontSummary(status),
+    warningsSummary(status.warnings),
+  );
+}
+
+export function define(command: Command): void {
+  withRunFlags(command.description("show where a run stands")).action((flags: RunFlags) =>
+    withEngine(async (context) => {
+      const status = await getStatus.call({ run_id: flags.run }, context);
+      print(flags, status, () => summary(status));
+    }),
+  );
+}

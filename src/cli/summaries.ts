@@ -1,0 +1,47 @@
+import type { Status } from "../engine/status.ts";
+import type { Gain } from "../store/runs.ts";
+import { formatFitness, formatNumber, formatPercent } from "../text/numbers.ts";
+import type { Finished } from "../tools/core/finish.ts";
+import { paragraphs, table } from "./output.ts";
+
+const MAX_FRONT_ROWS = 15;
+
+export function frontSummary({ pareto_front, objectives, seed_obj, best_branch_overall }: Status): string {
+  const sorted = pareto_front.toSorted((a, b) => (a.fitness?.[0] ?? 0) - (b.fitness?.[0] ?? 0));
+  const rows = sorted
+    .slice(0, MAX_FRONT_ROWS)
+    .map(({ branch, fitness }) => [
+      branch === best_branch_overall ? "*" : " ",
+      branch,
+      formatFitness(fitness ?? [], objectives, seed_obj),
+    ]);
+  const more = sorted.length > rows.length ? `\n  and ${sorted.length - rows.length} more` : "";
+  return rows.length > 0 ? `Pareto front (* is the best):\n${table(rows, "  ")}${more}` : "";
+}
+
+export function warningsSummary(warnings: readonly string[]): string {
+  return warnings.map((warning) => `Warning: ${warning}`).join("\n");
+}
+
+function gainSummary({ percent, ci_low, ci_high }: Gain): string {
+  if (percent === null) return "";
+  if (ci_low === null || ci_high === null) return `gain ${formatPercent(percent)}`;
+  const interval =
+    ci_low === ci_high ? "the same in every run" : `interval ${formatPercent(ci_low)} to ${formatPercent(ci_high)}`;
+  return `gain ${formatPercent(percent)} (${interval})`;
+}
+
+export function resultSummary(result: Finished, status: Status): string {
+  const rows = status.objectives.map(({ name }, index) => {
+    const [before, after, gain] = [result.seed_obj[index], result.best_obj[index], result.improvement[name]];
+    return before === undefined || after === undefined || !gain
+      ? []
+      : [name, `${formatNumber(before)} → ${formatNumber(after)}`, gainSummary(gain)];
+  });
+  return paragraphs(
+    status.objectives.length > 1 && frontSummary(status),
+    `Verdict: ${result.verdict}. ${result.reason}\n${table(rows, "  ")}`,
+    warningsSummary(result.warnings),
+    result.result_branch && `The result is one commit on branch ${result.result_branch}. Apply it with \`evo accept\`.`,
+  );
+}
