@@ -4,27 +4,25 @@ import { execFileSync } from "node:child_process";
 import { tmpdir } from "node:os";
 import { fileURLToPath } from "node:url";
 import { runCommand } from "../src/measure/process/run.ts";
+import type { Figure } from "./support/figure.ts";
 
 const SELF = fileURLToPath(import.meta.url);
 const GIGABYTE = "head -c 1073741824";
 const RESULT = "echo; echo 'METRIC score=42'";
 
-export interface OutputMemory {
-  quietPeakMb: number;
-  extraMbWithLines: number;
-  extraMbWithoutLines: number;
-  extraMbAllLinesKept: number;
-}
-
-export async function measure(): Promise<OutputMemory> {
+export async function measure(): Promise<Figure[]> {
   const quietPeakMb = peakMb("true");
-  const extra = (command: string): number => Math.round(peakMb(command) - quietPeakMb);
-  return {
-    quietPeakMb: Math.round(quietPeakMb),
-    extraMbWithLines: extra(`yes 'step 12345 of the training run, loss 0.123456, 98.7 items a second' | ${GIGABYTE}`),
-    extraMbWithoutLines: extra(`${GIGABYTE} /dev/zero`),
-    extraMbAllLinesKept: extra(`yes 'METRIC loss_on_the_training_set_at_this_very_step=0.123456789' | ${GIGABYTE}`),
-  };
+  const extra = (name: string, command: string): Figure => ({
+    name: `extra MB, ${name}`,
+    value: peakMb(command) - quietPeakMb,
+    atMost: 50,
+  });
+  return [
+    { name: "peak MB with a quiet command", value: quietPeakMb },
+    extra("1 GB of lines", `yes 'step 12345 of the training run, loss 0.123456, 98.7 items a second' | ${GIGABYTE}`),
+    extra("1 GB without a newline", `${GIGABYTE} /dev/zero`),
+    extra("1 GB of metric lines", `yes 'METRIC loss_on_the_training_set_at_this_very_step=0.123456789' | ${GIGABYTE}`),
+  ];
 }
 
 function peakMb(command: string): number {
@@ -51,7 +49,4 @@ async function peakMbWhileRunning(command: string): Promise<number> {
   return peak / 2 ** 20;
 }
 
-if (process.argv[1] === SELF) {
-  const command = process.argv[2];
-  console.log(JSON.stringify(command ? await peakMbWhileRunning(command) : await measure()));
-}
+if (process.argv[1] === SELF) console.log(await peakMbWhileRunning(process.argv[2]));

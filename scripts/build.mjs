@@ -18,6 +18,18 @@ const precomputedCatalog = {
   },
 };
 
+// The SDK's server builds a JSON Schema compiler at start-up, only to check answers to elicitation, which Evo never uses.
+const withoutAjv = {
+  name: "without-ajv",
+  setup(bundler) {
+    bundler.onLoad({ filter: /sdk[\\/]dist[\\/]esm[\\/]validation[\\/]ajv-provider\.js$/ }, () => ({
+      contents: `export class AjvJsonSchemaValidator {
+        getValidator() { throw new Error("Evo is built without a JSON Schema validator."); }
+      }`,
+    }));
+  },
+};
+
 rmSync("dist", { recursive: true, force: true });
 await build({
   entryPoints: { evo: "src/cli/main.ts", "evo-engine": "src/mcp/main.ts" },
@@ -33,6 +45,6 @@ await build({
   lineLimit: 160,
   sourcemap: true,
   sourcesContent: false,
-  plugins: [precomputedCatalog],
+  plugins: [precomputedCatalog, withoutAjv],
   logLevel: "warning",
 });

@@ -21,6 +21,6 @@ protected_patterns:
   - harness/**
   - evo.yaml
 
-max_fe: 56
+max_fe: 37
 pop_size: 6
 seed: 1
