@@ -1,9 +1,16 @@
 import { posix } from "node:path";
 import { z } from "zod";
 
+/** Two ids name a synergy branch, and a file name holds 255 bytes. */
+const MAX_ID_BYTES = 120;
+
 /** An id becomes part of a branch name and a folder name, so it must be safe as both. */
 function isSafeId(id: string): boolean {
-  return /^[\p{L}\p{N}_][\p{L}\p{N}_.-]{0,63}$/u.test(id) && !/\.\.|\.$|\.lock$|^synergy$/i.test(id);
+  return (
+    Buffer.byteLength(id) <= MAX_ID_BYTES &&
+    /^[\p{L}\p{N}_][\p{L}\p{N}_.-]{0,63}$/u.test(id) &&
+    !/\.\.|\.$|\.lock$|^synergy$/i.test(id)
+  );
 }
 
 function staysInside(path: string): boolean {
@@ -29,7 +36,7 @@ export const targetSchema = z.strictObject({
     .string()
     .refine(
       isSafeId,
-      "must be 1 to 64 letters, digits, _, - or single dots, not start with - or a dot, and not be 'synergy'",
+      "must be 1 to 64 letters, digits, _, - or single dots (120 bytes at most), not start with - or a dot, and not be 'synergy'",
     ),
   file: innerPath,
   function: z.string().trim().optional().describe("Omit for the whole file or its evolve blocks"),

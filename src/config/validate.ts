@@ -3,6 +3,8 @@ import { UsageError } from "../errors.ts";
 import { oneLine } from "../text/clip.ts";
 
 const MAX_PROBLEMS = 5;
+export const MAX_NESTING = 32;
+export const TOO_DEEP = `The input is nested more than ${MAX_NESTING} levels deep`;
 
 function pathText(path: readonly PropertyKey[]): string {
   return path.reduce<string>(
@@ -34,9 +36,10 @@ export function validate<Schema extends z.ZodType>(
 }
 
 /** Drops null and undefined fields: an empty YAML key, or a model's null, means "not set". */
-export function withoutUnset(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(withoutUnset);
+export function withoutUnset(value: unknown, depth = 0): unknown {
+  if (depth > MAX_NESTING) throw new UsageError(`${TOO_DEEP}.`, "Flatten it.");
+  if (Array.isArray(value)) return value.map((entry) => withoutUnset(entry, depth + 1));
   if (typeof value !== "object" || value === null) return value;
   const set = Object.entries(value).filter(([, field]) => field !== null && field !== undefined);
-  return Object.fromEntries(set.map(([key, field]) => [key, withoutUnset(field)]));
+  return Object.fromEntries(set.map(([key, field]) => [key, withoutUnset(field, depth + 1)]));
 }
