@@ -77,7 +77,8 @@ export async function inheritMemory(run: Run, { id, derived_from = [] }: TargetS
     await withMemory(run, (root) => {
       for (const fileOf of [memoryFiles.longTerm, memoryFiles.failures]) {
         const { notes, sections } = readMemory(root, fileOf(parent));
-        const lines = [notes, ...[...sections.values()].flat()].filter((text) => text && !text.startsWith("## "));
+        const learned = [...sections.values()].flat().filter((text) => !text.startsWith("## "));
+        const lines = [notes, ...learned].filter(Boolean);
         writeSection(root, fileOf(id), `from-${parent}`, [`## Inherited from ${parent}`, "", ...lines]);
       }
     });

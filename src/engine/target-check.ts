@@ -10,6 +10,7 @@ import { decodeText } from "../text/encoding.ts";
 import { editRules } from "./rules.ts";
 
 const MAX_TARGETS = 200;
+const MAX_MISSING_NAMED = 5;
 
 export interface MissingTarget {
   id: string;
@@ -50,8 +51,10 @@ export async function missingTargets(
 }
 
 export function missingTargetsError(missing: readonly MissingTarget[]): EvoError {
+  const named = missing.slice(0, MAX_MISSING_NAMED).map(({ id, reason }) => `Target '${id}': ${reason}`);
+  const more = missing.length > named.length ? ` ${missing.length - named.length} more are missing.` : "";
   return new EvoError(
-    missing.map(({ id, reason }) => `Target '${id}': ${reason}`).join(" "),
+    named.join(" ") + more,
     "Correct the file or function, or omit the function to evolve the whole file.",
   );
 }

@@ -3,7 +3,7 @@ import { EvoError } from "../errors.ts";
 import { treeOf } from "../git/objects.ts";
 import { readRefs, updateRefs } from "../git/refs.ts";
 import { commitUntracked } from "../git/seed.ts";
-import type { TargetState } from "../search/state.ts";
+import { distinctMembers, type TargetState } from "../search/state.ts";
 import { boosted, frozen, newTarget } from "../search/temperature.ts";
 import { type Candidate, candidateById, candidates, candidatesWithLife } from "../store/candidates.ts";
 import { targets } from "../store/runs.ts";
@@ -25,11 +25,14 @@ export function storeTargets(run: Run, specs: readonly TargetSpec[]): void {
   const { search } = stateOf(run);
   for (const spec of specs) {
     const key = { runId: run.id, id: spec.id };
-    if (search.targets.some(({ id }) => id === spec.id)) {
+    const fresh = newTarget(search, spec.id, spec.derived_from ?? []);
+    const known = search.targets.find(({ id }) => id === spec.id);
+    if (known) {
+      known.population = distinctMembers([...known.population, ...fresh.population]);
       targets.update(run.db, key, { spec });
     } else {
       targets.insert(run.db, { ...key, spec });
-      search.targets.push(newTarget(search, spec.id, spec.derived_from ?? []));
+      search.targets.push(fresh);
     }
   }
   updateRun(run, { search });

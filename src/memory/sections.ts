@@ -6,6 +6,7 @@ import type { MemoryFile } from "./directory.ts";
 
 const BEGIN = /^<!-- evo:begin (\S+) -->\s*$/;
 const END = /^<!-- evo:end ([\w-]*) ?-->\s*$/;
+const LINE_BREAK = /\r\n?|\n/;
 const CHECK_LENGTH = 4;
 
 /**
@@ -25,7 +26,7 @@ function checksum(line: string): string {
 function parse(text: string): Part[] {
   const parts: Part[] = [];
   let open: Part = { key: null, lines: [] };
-  for (const line of text.split(/\r\n?|\n/)) {
+  for (const line of text.split(LINE_BREAK)) {
     const [begin, end] = [BEGIN.exec(line), END.exec(line)];
     if (!begin && !end) {
       open.lines.push(line);
@@ -58,7 +59,7 @@ function readParts(root: string, file: MemoryFile): Part[] {
 
 /** Replaces one section and nothing else. Each run has its own key, so runs that share a file keep each other's. */
 export function writeSection(root: string, file: MemoryFile, key: string, lines: readonly string[]): void {
-  const section: Part = { key, lines: lines.flatMap((line) => line.replaceAll("<!--", "<! --").split("\n")) };
+  const section: Part = { key, lines: lines.flatMap((line) => line.replaceAll("<!--", "<! --").split(LINE_BREAK)) };
   const parts = readParts(root, file);
   const index = parts.findIndex((part) => part.key === key);
   const text = `${(index < 0 ? [...parts, section] : parts.with(index, section)).map(render).filter(Boolean).join("\n\n")}\n`;

@@ -1,11 +1,19 @@
 import { join } from "node:path";
 import { EvoError, messageOf, UsageError } from "../errors.ts";
-import { keepStart, oneLine } from "../text/clip.ts";
+import { keepEnd, keepStart, oneLine } from "../text/clip.ts";
 import { fitResult } from "./fit.ts";
 import { TOOLS } from "./registry.ts";
 import type { Tool, ToolContext } from "./tool.ts";
 
-const MAX_ERROR_BYTES = 4000;
+const CAUSE_BYTES = 3000;
+const REMEDY_BYTES = 1000;
+
+/** A long message loses its middle, since the remedy comes last. Control characters would grow sixfold in JSON. */
+function errorText(error: unknown): string {
+  const message = messageOf(error).replace(/(?![\n\t])\p{Cc}/gu, " ");
+  if (Buffer.byteLength(message) <= CAUSE_BYTES + REMEDY_BYTES) return message;
+  return keepStart(message, CAUSE_BYTES) + keepEnd(message, REMEDY_BYTES);
+}
 
 export function toolNamed(name: string): Tool {
   const tool = TOOLS.find((known) => known.name === name);
@@ -32,6 +40,6 @@ export async function answerHost(name: string, args: unknown, context: ToolConte
     const next = expected
       ? "Mend that and call again."
       : "Evo did not expect this. Call evo_get_status to see where the run stands.";
-    return { isError: true, value: { error: keepStart(messageOf(error), MAX_ERROR_BYTES), next } };
+    return { isError: true, value: { error: errorText(error), next } };
   }
 }

@@ -48,7 +48,7 @@ export function fitResult(result: ToolResult, folder: string): ToolResult {
   const paged = Object.keys(rest).some((key) => PAGED.has(key));
   const pointer = {
     full_result_path: saveWhole(result, folder),
-    next: `${next} ${paged ? "The remaining items come when you ask again." : "This result was cut; full_result_path has all of it."}`,
+    next: `${next} ${paged ? "More items are open: ask again when these are done, or read them all in full_result_path." : "This result was cut; full_result_path has all of it."}`,
   };
   let fields: Fields = rest;
   while (sizeOf(fields) + sizeOf(pointer) > MAX_CHARACTERS) {

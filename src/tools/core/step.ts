@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { openItems } from "../../engine/batch.ts";
 import { directoryOf, worktreeOf } from "../../engine/pool.ts";
 import { rejectEdit, reviewEdit } from "../../engine/reported.ts";
 import { candidateNamed, type Run } from "../../engine/run.ts";
@@ -7,13 +8,12 @@ import { UsageError } from "../../errors.ts";
 import { diffText } from "../../git/diff.ts";
 import { keepStart } from "../../text/clip.ts";
 import { defineRunTool, type ToolResult } from "../tool.ts";
-import { outcomeOf } from "../views.ts";
+import { type Outcome, outcomeOf } from "../views.ts";
 import { batchView } from "./next-batch.ts";
 import { report, reportArguments } from "./report-fitness.ts";
 import { selectionView } from "./select-survivors.ts";
 
 const MAX_REASON_BYTES = 1000;
-const AFTER_WORKER = "When every item is done, call evo_step with phase select.";
 
 type Step = ToolResult & { action: string } & Record<string, unknown>;
 
@@ -25,9 +25,15 @@ async function dispatch(run: Run): Promise<Step> {
   return { action: "dispatch_workers", ...view, items: batch, next };
 }
 
-function workerDone(run: Run, submission: Submission): Step {
-  const outcome = outcomeOf(run, submission);
-  return { action: "worker_done", ...outcome, rejected: outcome.status === "rejected", next: AFTER_WORKER };
+/** A large batch comes in pages, so a host that has done all it was given may still have items open. */
+function afterWorker(run: Run): string {
+  const open = openItems(run).length;
+  if (open === 0) return "Call evo_step with phase select.";
+  return `${open} still open, which phase begin_generation lists. When every item is done, call evo_step with phase select.`;
+}
+
+function workerDone(run: Run, outcome: Outcome): Step {
+  return { action: "worker_done", ...outcome, rejected: outcome.status === "rejected", next: afterWorker(run) };
 }
 
 async function codeReady(run: Run, { candidate, changedFiles }: Submission): Promise<Step> {
@@ -84,17 +90,14 @@ export const step = defineRunTool({
       return { action: "reflect", ...(await selectionView(run)), next: "Call evo_step with phase reflect_done." };
     }
     if (!branch) throw new UsageError(`Phase ${phase} needs a branch.`, "Give the branch of the item.");
-    if (phase === "fitness_ready")
-      return { action: "worker_done", ...(await report(run, branch, args)), next: AFTER_WORKER };
+    if (phase === "fitness_ready") return workerDone(run, await report(run, branch, args));
     const named = candidateNamed(run, branch);
     if (phase === "policy_fail") {
-      return workerDone(
-        run,
-        await rejectEdit(run, named, keepStart(reason || "Rejected in review.", MAX_REASON_BYTES)),
-      );
+      const rejected = await rejectEdit(run, named, keepStart(reason || "Rejected in review.", MAX_REASON_BYTES));
+      return workerDone(run, outcomeOf(run, rejected));
     }
     const submission = await reviewEdit(run, named, args.summary);
-    if (submission.candidate.status !== "open") return workerDone(run, submission);
+    if (submission.candidate.status !== "open") return workerDone(run, outcomeOf(run, submission));
     return phase === "code_ready" ? codeReady(run, submission) : policyPassed(run, submission);
   },
 });
