@@ -3,7 +3,8 @@ import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { z } from "zod";
 import { messageOf, UsageError } from "../errors.ts";
-import { decodeText } from "../text/encoding.ts";
+import { oneLine } from "../text/clip.ts";
+import { decodeText, detectEncoding } from "../text/encoding.ts";
 import { conform } from "./conform.ts";
 import { type Settings, type SettingsInput, settingsInputSchema, withDefaults } from "./settings.ts";
 import { validate, withoutUnset } from "./validate.ts";
@@ -18,6 +19,15 @@ export function findConfigFile(projectDir: string): string | undefined {
   return name && join(projectDir, name);
 }
 
+/** A file does not say which legacy code page it is in. That is harmless in a comment, but not in a path or command. */
+function refuseGuessedText(path: string, document: unknown): void {
+  const guessed = JSON.stringify(document)
+    .split('"')
+    .find((text) => /\P{ASCII}/u.test(text));
+  if (guessed)
+    throw new UsageError(`${path} is not UTF-8, so '${oneLine(guessed)}' may be misread.`, "Save it as UTF-8.");
+}
+
 async function readConfigFile(path: string): Promise<SettingsInput> {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (!stats?.isFile()) throw new UsageError(`There is no settings file at ${path}.`, "Write one with `evo init`.");
@@ -25,9 +35,10 @@ async function readConfigFile(path: string): Promise<SettingsInput> {
     throw new UsageError(`${path} is larger than ${MAX_BYTES / 1024} KB.`, "Move data out of the settings file.");
   }
   const { parseYamlAsText } = await import("./yaml.ts");
+  const bytes = readFileSync(path);
   let document: unknown;
   try {
-    const typed = parseYamlAsText(decodeText(readFileSync(path)).replace(/\r\n?/g, "\n"));
+    const typed = parseYamlAsText(decodeText(bytes).replace(/\r\n?/g, "\n"));
     document = conform(withoutUnset(typed ?? {}), z.toJSONSchema(settingsInputSchema, { unrepresentable: "any" }));
   } catch (error) {
     const [problem] = messageOf(error).split(/:?\n|\.$/);
@@ -36,6 +47,7 @@ async function readConfigFile(path: string): Promise<SettingsInput> {
       "Mend that, and quote values that hold ': ' or start with a symbol.",
     );
   }
+  if (detectEncoding(bytes).charset === "latin1") refuseGuessedText(path, document);
   const known = Object.keys(settingsInputSchema.shape).join(", ");
   return validate(settingsInputSchema, document, `settings in ${path}`, `The settings are: ${known}.`);
 }

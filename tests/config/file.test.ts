@@ -25,7 +25,6 @@ test.each([
   ["BOM", `\uFEFF${CLEAN}`],
   ["UTF-16", Buffer.from(`\uFEFF${CLEAN}`, "utf16le")],
   ["UTF-16BE without a mark", Buffer.from(CLEAN, "utf16le").swap16()],
-  ["Latin-1", Buffer.from(CLEAN, "latin1")],
   ["CRLF", CLEAN.replaceAll("\n", "\r\n")],
   ["upper-case keys", CLEAN.replace(/\w+:/g, (key) => key.toUpperCase())],
   ["camel and kebab case", CLEAN.replace("max_fe", "maxFe").replace("link_paths", "link-paths")],
@@ -51,6 +50,11 @@ test("text that looks like a number or a truth value stays as typed", async () =
     test_cmd: "true",
     targets: [{ id: "007", file: "1.10" }],
   });
+});
+
+test("a legacy code page is refused in a value and harmless in a comment", async () => {
+  await expect(load(Buffer.from(CLEAN, "latin1"))).rejects.toThrow(/Bénch.*Save it as UTF-8/);
+  expect(await load(Buffer.from("# é\nbenchmark_cmd: make", "latin1"))).toMatchObject({ benchmark_cmd: "make" });
 });
 
 test("arguments override the file, whatever the case of its name", async () => {
