@@ -1,4 +1,4 @@
-import { mkdirSync } from "node:fs";
+import { existsSync, mkdirSync } from "node:fs";
 import Sqlite from "better-sqlite3";
 import { codeOf, EvoError, messageOf } from "../errors.ts";
 import { databasePath } from "./location.ts";
@@ -21,6 +21,7 @@ export class Database {
     const path = databasePath(stateDir);
     try {
       mkdirSync(stateDir, { recursive: true, mode: 0o700 });
+      refuseNewerLog(path);
       this.#sqlite = new Sqlite(path, { timeout: BUSY_TIMEOUT_MS });
       prepareSchema(this.#sqlite, path);
     } catch (error) {
@@ -41,6 +42,8 @@ export class Database {
   /** Every change of state goes through here: one transaction, with its entry in the event log. */
   change<T>({ runId, type, data = {} }: RunEvent, apply: () => T): T {
     const transaction = this.#sqlite.transaction((): T => {
+      // A newer Evo may have migrated the file since it was opened.
+      refuseNewer(Number(this.statement("PRAGMA user_version").pluck().get()), this.#sqlite.name);
       const result = apply();
       this.statement("INSERT INTO events (run_id, at, type, data) VALUES (?, ?, ?, ?)").run(
         runId,
@@ -63,16 +66,30 @@ export class Database {
   }
 }
 
+function refuseNewer(version: number, path: string): void {
+  if (version <= MIGRATIONS.length) return;
+  throw new EvoError(
+    `${path} has format version ${version}, but this Evo reads up to ${MIGRATIONS.length}. It was left untouched.`,
+    "Upgrade Evo, or set EVO_STATE_DIR to another folder.",
+  );
+}
+
+/** Closing a writable connection would fold the log that a killed process left into the database. */
+function refuseNewerLog(path: string): void {
+  if (!existsSync(path) || !existsSync(`${path}-wal`)) return;
+  const reader = new Sqlite(path, { readonly: true, timeout: BUSY_TIMEOUT_MS });
+  try {
+    refuseNewer(Number(reader.pragma("user_version", { simple: true })), path);
+  } finally {
+    reader.close();
+  }
+}
+
 function prepareSchema(sqlite: Sqlite.Database, path: string): void {
   const version = (): number => Number(sqlite.pragma("user_version", { simple: true }));
   const found = version();
-  if (found > MIGRATIONS.length) {
-    sqlite.close();
-    throw new EvoError(
-      `${path} has format version ${found}, but this Evo reads up to ${MIGRATIONS.length}. It was left untouched.`,
-      "Upgrade Evo, or set EVO_STATE_DIR to another folder.",
-    );
-  }
+  if (found > MIGRATIONS.length) sqlite.close();
+  refuseNewer(found, path);
   enableWal(sqlite);
   sqlite.pragma("synchronous = FULL");
   sqlite.pragma("foreign_keys = ON");
