@@ -9,9 +9,10 @@ import { withLock } from "../store/lock.ts";
 import { addTo } from "../store/runs.ts";
 import { briefPath, writeBrief } from "./briefing.ts";
 import { issuable, stopReason } from "./budget.ts";
-import { checkOut, freeSlots, hasWorktree, slotLockPath } from "./pool.ts";
+import { freeSlots, hasWorktree, slotLockPath } from "./pool.ts";
 import { change, type Run, seedOf, stateOf, updateRun, withRunLock } from "./run.ts";
 import { currentItems, selectGeneration } from "./select.ts";
+import { ensureWorktree } from "./submit.ts";
 import { combineParents } from "./synergy.ts";
 
 export type Batch = { items: Candidate[] } | { done: string };
@@ -77,17 +78,10 @@ async function planItems(run: Run): Promise<void> {
 
 /** Gives each item its branch, worktree and brief. Also mends what a kill or a deleted `.evo/` left incomplete. */
 async function setUp(run: Run, item: Candidate): Promise<void> {
-  if (!hasWorktree(run, item)) {
-    await withLock(slotLockPath(run, item), async () => {
-      const current = candidateById(run.db, item.id);
-      if (hasWorktree(run, current)) return;
-      await checkOut(run, current);
-      change(run, "item_ready", { branch: item.branch }, () =>
-        candidates.update(run.db, { id: item.id }, { ready: true }),
-      );
-    });
-  }
-  if (!existsSync(briefPath(run, item))) await writeBrief(run, item);
+  // The brief comes first, so that one cut short by a kill is written again.
+  if (!item.ready || !existsSync(briefPath(run, item))) await writeBrief(run, item);
+  if (hasWorktree(run, item)) return;
+  await withLock(slotLockPath(run, item), () => ensureWorktree(run, candidateById(run.db, item.id)));
 }
 
 function requireStart(run: Run): void {

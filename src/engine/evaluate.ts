@@ -14,6 +14,9 @@ import { countBenchmarkRun, type Result, recordIfDuplicate, recordResult } from 
 import { activeStateOf, type Run, stateOf, targetSpecs } from "./run.ts";
 import { type Submission, stillSubmittable, submit } from "./submit.ts";
 
+/** A free machine is had within this time. */
+const NO_QUEUE_MS = 10;
+
 async function measure(run: Run, candidate: Candidate, signal: AbortSignal): Promise<Measurement | Failure> {
   const worktree = worktreeOf(run, candidate);
   const bench = benchFor(run, candidate, worktree, signal);
@@ -42,18 +45,21 @@ async function evaluateVariant(
   summary: string | undefined,
   signal: AbortSignal,
 ): Promise<Submission> {
-  const submission = await submit(run, open, summary);
-  const { candidate } = submission;
-  if (candidate.status !== "open") return submission;
-  await cleanWorktree(worktreeOf(run, candidate), candidate.commit);
-  const settled = await withMachine(
-    run,
-    signal,
-    async () =>
+  const submitted = await submit(run, open, summary);
+  if (submitted.candidate.status !== "open") return submitted;
+  const queuedAt = performance.now();
+  return withMachine(run, signal, async () => {
+    // A caller that was told `running` may have edited since, and what is measured must be the commit.
+    const queued = performance.now() - queuedAt > NO_QUEUE_MS;
+    const submission = queued ? await submit(run, submitted.candidate) : submitted;
+    const { candidate } = submission;
+    if (candidate.status !== "open") return submission;
+    await cleanWorktree(worktreeOf(run, candidate), candidate.commit);
+    const settled =
       recordIfDuplicate(run, candidate) ??
-      recordResult(run, candidate, resultOf(await measure(run, candidate, signal))),
-  );
-  return { ...submission, candidate: settled };
+      recordResult(run, candidate, resultOf(await measure(run, candidate, signal)));
+    return { ...submission, candidate: settled };
+  });
 }
 
 /** Answering a new edit with the old outcome would pass it off as measured. */

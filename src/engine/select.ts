@@ -51,6 +51,8 @@ function judge(run: Run, judged: readonly Candidate[], lastEdits: ReadonlyMap<nu
 
 /** Ends the open generation, if there is one. Open items are abandoned with their edits kept. Hold the run's lock. */
 export async function selectGeneration(run: Run): Promise<void> {
+  // The lock's last holder may have been killed between its selection and its publishing.
+  await publish(run);
   const releases: Release[] = [];
   try {
     for (const item of currentItems(run)) if (!isCharged(item)) releases.push(await lockSlotBriefly(run, item));

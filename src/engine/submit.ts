@@ -1,6 +1,7 @@
 import { isAuthored, policyViolation } from "../code/policy.ts";
 import { EvoError } from "../errors.ts";
 import { changesBetween } from "../git/objects.ts";
+import { readRefs } from "../git/refs.ts";
 import { toProjectPath } from "../git/repository.ts";
 import { type Snapshot, snapshotWorktree } from "../git/snapshot.ts";
 import { type Candidate, candidateById, candidates } from "../store/candidates.ts";
@@ -21,9 +22,24 @@ export interface Submission {
   leftOut: string[];
 }
 
+/** Gives an item its worktree, if it has none, and returns it as it is then. The caller holds the worktree's lock. */
+export async function ensureWorktree(run: Run, item: Candidate): Promise<Candidate> {
+  if (hasWorktree(run, item)) return item;
+  const { id, branch } = item;
+  if (item.ready) {
+    // Recorded first: after a kill, a half-made worktree would pass for an edit that deletes every file.
+    const ref = `refs/heads/${branch}`;
+    const commit = (await readRefs(run.repo.root, [ref])).get(ref)?.commit ?? item.commit;
+    change(run, "worktree_lost", { branch }, () => candidates.update(run.db, { id }, { ready: false, commit }));
+  }
+  await checkOut(run, candidateById(run.db, id));
+  change(run, "item_ready", { branch }, () => candidates.update(run.db, { id }, { ready: true }));
+  return candidateById(run.db, id);
+}
+
 /** Commits what is in a candidate's worktree. The caller holds the worktree's lock. */
-export async function saveEdits(run: Run, candidate: Candidate, summary?: string): Promise<Snapshot> {
-  if (!hasWorktree(run, candidate)) await checkOut(run, candidate);
+export async function saveEdits(run: Run, item: Candidate, summary?: string): Promise<Snapshot> {
+  const candidate = await ensureWorktree(run, item);
   const authored = isAuthored(editRules(run.settings, targetSpecs(run)));
   return snapshotWorktree(worktreeOf(run, candidate), {
     branch: candidate.branch,
@@ -57,7 +73,7 @@ export async function submit(run: Run, earlier: Candidate, summary?: string): Pr
     if (again) addTo(run.db, run.id, "attempts", 1);
     const kept = summary ? keepStart(summary, MAX_SUMMARY_BYTES) : earlier.summary;
     const reopened = { status: "open", stage: null, reason: null } as const;
-    candidates.update(run.db, { id: earlier.id }, { commit, tree, ready: true, summary: kept, ...reopened });
+    candidates.update(run.db, { id: earlier.id }, { commit, tree, summary: kept, ...reopened });
     const saved = candidateById(run.db, earlier.id);
     if (!violation) return recordIfDuplicate(run, saved) ?? saved;
     return recordFree(run, saved, "rejected", violation, editedSubmodules.length > 0 ? "submodule" : "policy");
