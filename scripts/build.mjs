@@ -8,34 +8,33 @@ const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 // Hundreds of small modules that the server needs before its first answer. Bundled, they load in a third of the time.
 const BUNDLED = ["@modelcontextprotocol/sdk", "zod"];
 
-const precomputedCatalog = {
-  name: "precomputed-catalog",
-  setup(bundler) {
-    bundler.onLoad({ filter: /src[\\/]mcp[\\/]catalog\.ts$/ }, async () => {
-      const { catalog } = await tsImport("../src/mcp/catalog.ts", import.meta.url);
-      return { contents: `export const catalog = ${JSON.stringify(catalog)};` };
-    });
-  },
-};
+function replacing(filter, contents) {
+  return { name: String(filter), setup: (bundler) => bundler.onLoad({ filter }, () => ({ contents })) };
+}
+
+const { catalog } = await tsImport("../src/mcp/catalog.ts", import.meta.url);
+const precomputedCatalog = replacing(/src.mcp.catalog\.ts$/, `export const catalog = ${JSON.stringify(catalog)};`);
+
+// Translations of zod's messages are half of its size. English is imported on its own.
+const withoutLocales = replacing(/zod.v4.locales.index\.js$/, "export {};");
 
 // The SDK's server builds a JSON Schema compiler at start-up, only to check answers to elicitation, which Evo never uses.
-const withoutAjv = {
-  name: "without-ajv",
-  setup(bundler) {
-    bundler.onLoad({ filter: /sdk[\\/]dist[\\/]esm[\\/]validation[\\/]ajv-provider\.js$/ }, () => ({
-      contents: `export class AjvJsonSchemaValidator {
-        getValidator() { throw new Error("Evo is built without a JSON Schema validator."); }
-      }`,
-    }));
-  },
+const withoutAjv = replacing(
+  /sdk.dist.esm.validation.ajv-provider\.js$/,
+  `export class AjvJsonSchemaValidator {
+    getValidator() { throw new Error("Evo is built without a JSON Schema validator."); }
+  }`,
+);
+
+const backendApart = {
+  name: "backend-apart",
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^\.\/backend\.ts$/ }, () => ({ path: "./backend.js", external: true })),
 };
 
-rmSync("dist", { recursive: true, force: true });
-await build({
-  entryPoints: { evo: "src/cli/main.ts", "evo-engine": "src/mcp/main.ts" },
+const common = {
   outdir: "dist",
   bundle: true,
-  splitting: true,
   format: "esm",
   platform: "node",
   target: "node20.19",
@@ -43,8 +42,21 @@ await build({
   minifyWhitespace: true,
   minifySyntax: true,
   lineLimit: 160,
-  sourcemap: true,
-  sourcesContent: false,
-  plugins: [precomputedCatalog, withoutAjv],
   logLevel: "warning",
-});
+};
+
+rmSync("dist", { recursive: true, force: true });
+await Promise.all([
+  // On its own, the server's front holds only the parts of the SDK and zod that it uses.
+  build({
+    ...common,
+    entryPoints: { "evo-engine": "src/mcp/main.ts" },
+    plugins: [precomputedCatalog, withoutLocales, withoutAjv, backendApart],
+  }),
+  build({
+    ...common,
+    entryPoints: { evo: "src/cli/main.ts", backend: "src/mcp/backend.ts" },
+    splitting: true,
+    plugins: [withoutLocales],
+  }),
+]);
