@@ -1,12 +1,12 @@
 import { rmSync } from "node:fs";
 import { EvoError } from "../errors.ts";
-import { readRefs, updateRefs } from "../git/refs.ts";
+import { type RefUpdate, readRefs, updateRefs } from "../git/refs.ts";
 import { removeWorktrees } from "../git/worktree.ts";
-import { candidateByCommit, candidates, candidatesWithLife, isCharged } from "../store/candidates.ts";
+import { candidates, candidatesWithLife, isCharged } from "../store/candidates.ts";
 import { lockAny, type Release, tryLock } from "../store/lock.ts";
 import { hasWorktree, lockSlotBriefly, poolFolder } from "./pool.ts";
-import { archiveRef, syncRefs } from "./refs.ts";
-import { change, lockPath, type Run, runFolder, stateOf } from "./run.ts";
+import { archiveRef, pointing, syncRefs, tagReceipts } from "./refs.ts";
+import { change, lockPath, type Run, runFolder, seedBranch, stateOf } from "./run.ts";
 import { saveEdits } from "./submit.ts";
 
 /** Commits the edits in each worktree first. The run stays resumable: worktrees come back when they are needed. */
@@ -19,20 +19,25 @@ async function removePool(run: Run, releases: Release[]): Promise<void> {
 }
 
 async function archiveTags(run: Run): Promise<void> {
-  const patterns = ["seed-baseline", "best-overall", "best-gen-*"].map((name) => `refs/tags/${run.refPrefix}${name}`);
-  const own = [...(await readRefs(run.repo.root, patterns))].filter(([, { commit }]) =>
-    candidateByCommit(run.db, run.id, commit),
-  );
-  const archived = await readRefs(run.repo.root, [`refs/evo/${run.id}/seed-baseline`]);
-  // Once archived, the same names may belong to a later run from the same seed.
-  if (archived.size > 0) return;
-  await updateRefs(
-    run.repo.root,
-    own.flatMap(([ref, { commit }]) => [
-      { kind: "create", ref: archiveRef(run, ref.slice("refs/tags/".length)), commit } as const,
-      { kind: "delete", ref, from: commit } as const,
-    ]),
-  );
+  const [tags, receipts] = [`refs/tags/${run.refPrefix}`, tagReceipts(run)];
+  const refs = await readRefs(run.repo.root, [`${tags}seed-baseline`, `${tags}best-*`, `refs/evo/${run.id}`]);
+  const archive = (name: string, commit: string): RefUpdate[] => [
+    pointing(archiveRef(run, `${run.refPrefix}${name}`), commit, refs),
+    ...(refs.get(`${tags}${name}`)?.commit === commit
+      ? [{ kind: "delete", ref: `${tags}${name}`, from: commit } as const]
+      : []),
+  ];
+  // Once archived, the seed's name may belong to a later run from the same commit.
+  const seedArchived = refs.has(archiveRef(run, seedBranch(run)));
+  await updateRefs(run.repo.root, [
+    ...(seedArchived ? [] : archive("seed-baseline", stateOf(run).seedCommit)),
+    ...[...refs]
+      .filter(([ref]) => ref.startsWith(receipts))
+      .flatMap(([ref, { commit }]): RefUpdate[] => [
+        ...archive(ref.slice(receipts.length), commit),
+        { kind: "delete", ref, from: commit },
+      ]),
+  ]);
 }
 
 /**

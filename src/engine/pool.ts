@@ -84,6 +84,13 @@ export function hasWorktree(run: Run, candidate: Candidate): boolean {
 /** Sets up a candidate's worktree, with whatever has been committed to its branch. */
 export async function checkOut(run: Run, candidate: Candidate): Promise<void> {
   const ref = `refs/heads/${candidate.branch}`;
-  const tip = candidate.ready ? (await readRefs(run.repo.root, [ref])).get(ref)?.commit : undefined;
-  await switchWorktree(worktreeOf(run, candidate), tip ?? candidate.commit, candidate.branch);
+  const tip = candidate.ready ? (await readRefs(run.repo.root, [ref])).get(ref) : undefined;
+  if (tip?.worktree && !tip.worktree.startsWith(`${poolFolder(run)}/`)) {
+    // Each commit to the branch would change that checkout's HEAD under its files.
+    throw new EvoError(
+      `${candidate.branch} is checked out in ${tip.worktree}.`,
+      "Switch to another branch there, then repeat the call.",
+    );
+  }
+  await switchWorktree(worktreeOf(run, candidate), tip?.commit ?? candidate.commit, candidate.branch);
 }

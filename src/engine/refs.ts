@@ -1,12 +1,22 @@
 import { basename } from "node:path";
 import { type RefState, type RefUpdate, readRefs, updateRefs } from "../git/refs.ts";
 import { adminDir } from "../git/worktree.ts";
-import { type Candidate, candidateByCommit } from "../store/candidates.ts";
+import type { Candidate } from "../store/candidates.ts";
 import { poolFolder } from "./pool.ts";
 import { addWarning, type Run } from "./run.ts";
 
 export function archiveRef(run: Run, name: string): string {
   return `refs/evo/${run.id}/${name.slice(run.refPrefix.length)}`;
+}
+
+/** Below it, a twin of each `best-` tag that the run has made. A tag without its twin is someone else's. */
+export function tagReceipts(run: Run): string {
+  return `refs/evo/${run.id}/tags/`;
+}
+
+export function pointing(ref: string, commit: string, refs: ReadonlyMap<string, RefState>): RefUpdate {
+  const from = refs.get(ref)?.commit;
+  return from === undefined ? { kind: "create", ref, commit } : { kind: "move", ref, commit, from };
 }
 
 function inPool(run: Run, { worktree }: RefState): boolean {
@@ -32,9 +42,12 @@ function archiving(run: Run, { branch, commit }: Candidate, refs: ReadonlyMap<st
   ];
 }
 
-function tagging(run: Run, ref: string, commit: string, from: string | undefined): RefUpdate[] {
-  if (from === undefined) return [{ kind: "create", ref, commit }];
-  if (candidateByCommit(run.db, run.id, from)) return from === commit ? [] : [{ kind: "move", ref, commit, from }];
+function tagging(run: Run, name: string, commit: string, refs: ReadonlyMap<string, RefState>): RefUpdate[] {
+  const [ref, receipt] = [`refs/tags/${run.refPrefix}${name}`, `${tagReceipts(run)}${name}`];
+  const from = refs.get(ref)?.commit;
+  if (from === undefined || from === refs.get(receipt)?.commit) {
+    return from === commit ? [] : [pointing(ref, commit, refs), pointing(receipt, commit, refs)];
+  }
   addWarning(run, `${ref} was not made by this run, so it was left alone.`);
   return [];
 }
@@ -50,15 +63,14 @@ export interface RefPlan {
 
 /** Brings git in line with the plan. Repeating it changes nothing. */
 export async function syncRefs(run: Run, { release = [], archive = [], tags = {} }: RefPlan): Promise<void> {
-  const wanted = Object.entries(tags).map(([name, commit]) => ({ ref: `refs/tags/${run.refPrefix}${name}`, commit }));
   const refs = await readRefs(run.repo.root, [
     ...[...release, ...archive].map(({ branch }) => `refs/heads/${branch}`),
     ...archive.map(({ branch }) => archiveRef(run, branch)),
-    ...wanted.map(({ ref }) => ref),
+    ...Object.keys(tags).flatMap((name) => [`refs/tags/${run.refPrefix}${name}`, `${tagReceipts(run)}${name}`]),
   ]);
   await updateRefs(run.repo.root, detachments(run, refs.values()));
   await updateRefs(run.repo.root, [
     ...archive.flatMap((candidate) => archiving(run, candidate, refs)),
-    ...wanted.flatMap(({ ref, commit }) => tagging(run, ref, commit, refs.get(ref)?.commit)),
+    ...Object.entries(tags).flatMap(([name, commit]) => tagging(run, name, commit, refs)),
   ]);
 }

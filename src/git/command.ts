@@ -13,6 +13,8 @@ const NEUTRAL_CONFIG = [
   "core.fsmonitor=false",
   "core.splitIndex=false",
   "core.ignoreStat=false",
+  "core.trustCtime=true",
+  "core.checkStat=default",
   "core.safecrlf=false",
   "commit.gpgSign=false",
   "submodule.recurse=false",
@@ -37,7 +39,8 @@ export interface GitResult {
 
 export class GitError extends EvoError {
   constructor(args: readonly string[], cwd: string, stderr: string) {
-    super(`git ${args[0]} failed in ${cwd}: ${stderr.trim().slice(0, 1000)}`, "\nMend that, then repeat the call.");
+    const command = args.find((word) => /^[a-z][a-z-]*$/.test(word));
+    super(`git ${command} failed in ${cwd}: ${stderr.trim().slice(0, 1000)}`, "\nMend that, then repeat the call.");
   }
 }
 

@@ -1,7 +1,11 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { boundTo } from "./checkout.ts";
 import { git, gitResult, joinNul, splitNul } from "./command.ts";
+import { isLinked } from "./links.ts";
 import { commitTree, treeOf } from "./objects.ts";
 import { readRefs } from "./refs.ts";
-import { boundTo, sparedPaths, type Worktree } from "./worktree.ts";
+import { revealEdits, sparedPaths, type Worktree } from "./worktree.ts";
 
 export interface SnapshotRequest {
   branch: string;
@@ -46,7 +50,7 @@ export async function worktreeStatus(worktree: Worktree): Promise<WorktreeStatus
     untracked: [],
     editedSubmodules: [],
   };
-  const spared = sparedPaths(worktree);
+  const spared = [...worktree.links, ...sparedPaths(worktree)];
   for (const record of records) {
     const fields = record.split(" ");
     const [kind = "", state = "", detail = ""] = fields;
@@ -85,15 +89,31 @@ async function followHost(worktree: Worktree, { branch, lastSeen }: SnapshotRequ
   return worktreeStatus(worktree);
 }
 
+/** A host's `git add -A` takes in our links, since a pattern like `node_modules/` ignores only folders. */
+async function untrackLinks(worktree: Worktree): Promise<boolean> {
+  const { repo, root, links } = worktree;
+  const present = links.filter((path) => existsSync(join(root, path)));
+  if (present.length === 0) return false;
+  const env = boundTo(worktree);
+  const tracked = splitNul(await git(root, ["--literal-pathspecs", "ls-files", "-z", "--", ...present], { env }));
+  const ours = tracked.filter((path) => isLinked(repo.root, root, path));
+  if (ours.length === 0) return false;
+  await git(root, ["update-index", "--force-remove", "-z", "--stdin"], { env, input: joinNul(ours) });
+  return true;
+}
+
 /** Commits the edits in a worktree to its branch, on top of any commits that the host made. */
 export async function snapshotWorktree(worktree: Worktree, request: SnapshotRequest): Promise<Snapshot> {
   const { root } = worktree;
   const env = boundTo(worktree);
+  await revealEdits(worktree, request.lastSeen);
   const { head, staged, modified, untracked, editedSubmodules } = await followHost(worktree, request);
   const added = untracked.filter((path) => !path.endsWith("/") && request.isAuthored(path));
   const leftOut = untracked.filter((path) => !added.includes(path));
   const paths = [...modified, ...added];
-  if (paths.length === 0 && !staged) return { commit: head, tree: await treeOf(root, head), leftOut, editedSubmodules };
+  const hadLinks = (staged || head !== request.lastSeen) && (await untrackLinks(worktree));
+  if (paths.length === 0 && !staged && !hadLinks)
+    return { commit: head, tree: await treeOf(root, head), leftOut, editedSubmodules };
 
   await git(root, ["update-index", "--add", "--remove", "--replace", "-z", "--stdin"], { env, input: joinNul(paths) });
   const tree = await git(root, ["write-tree"], { env });

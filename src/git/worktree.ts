@@ -1,10 +1,11 @@
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { git, splitNul } from "./command.ts";
-import { linkPath } from "./links.ts";
+import { AS_COMMITTED, boundTo, cleanCheckout, untrackedPaths } from "./checkout.ts";
+import { git, joinNul, splitNul } from "./command.ts";
+import { revealHiddenFiles } from "./hidden.ts";
+import { isLinked, linkPath } from "./links.ts";
 import { ENGINE_IDENTITY } from "./objects.ts";
-import { literalPattern, type Repository } from "./repository.ts";
-import { restoreSubmodules } from "./submodules.ts";
+import type { Repository } from "./repository.ts";
 
 export interface Worktree {
   repo: Repository;
@@ -13,14 +14,6 @@ export interface Worktree {
   links: readonly string[];
   /** Untracked paths that cleaning spares. */
   caches: readonly string[];
-}
-
-/**
- * Arguments and variables that bind git to this worktree. It lies inside the user's checkout, so if its `.git` file
- * were lost, git would otherwise climb up and reset the user's files.
- */
-export function boundTo({ root }: Worktree): Record<string, string> {
-  return { ...ENGINE_IDENTITY, GIT_DIR: join(root, ".git"), GIT_WORK_TREE: root };
 }
 
 /** Git's own folder for this worktree, if the two still point at each other. */
@@ -56,24 +49,35 @@ export function setupProducts(worktree: Worktree): string[] | undefined {
     : undefined;
 }
 
-/** Call after setup has run in a clean worktree: whatever is untracked now is spared from then on. */
+/**
+ * Call after setup has run in a clean worktree: whatever is untracked now is spared from then on. Its edits to tracked
+ * files are undone, as only the first candidate in the worktree would have them.
+ */
 export async function recordSetup(worktree: Worktree): Promise<void> {
-  const untracked = await git(worktree.root, ["ls-files", "-z", "--others", "--directory"], { env: boundTo(worktree) });
+  const { repo, root } = worktree;
+  await git(root, [...AS_COMMITTED, "reset", "--quiet", "--hard"], { env: boundTo(worktree) });
+  const products = (await untrackedPaths(root)).filter((path) => !isLinked(repo.root, root, path));
   const dir = adminDir(worktree);
-  if (dir) writeFileSync(join(dir, SETUP_RECORD), untracked.replaceAll("/\0", "\0"));
+  if (dir) writeFileSync(join(dir, SETUP_RECORD), joinNul(products));
 }
 
 /** The untracked paths that stay from one candidate to the next. */
 export function sparedPaths(worktree: Worktree): string[] {
-  return [...worktree.links, ...worktree.caches, ...(setupProducts(worktree) ?? [])];
+  return [...worktree.caches, ...(setupProducts(worktree) ?? [])];
 }
 
-/** Removes every other untracked file, and brings back links and submodules. */
+/** Removes every other untracked file. Links are made anew, so that nothing put in their place survives. */
 export async function cleanWorktree(worktree: Worktree, commit: string): Promise<void> {
-  const spared = sparedPaths(worktree).flatMap((path) => ["--exclude", literalPattern(path)]);
-  await git(worktree.root, ["clean", "-ffdxq", ...spared], { env: boundTo(worktree) });
-  for (const path of worktree.links) linkPath(worktree.repo.root, worktree.root, path);
-  await restoreSubmodules(worktree.repo.root, worktree.root, commit);
+  const { repo, root, links } = worktree;
+  const spared = sparedPaths(worktree);
+  await cleanCheckout(repo.root, root, commit, spared);
+  for (const path of links) if (!spared.includes(path)) linkPath(repo.root, root, path);
+}
+
+/** Undoes assume-unchanged, skip-worktree and sparse checkout, under which the files could differ from the commit. */
+export async function revealEdits(worktree: Worktree, commit: string): Promise<void> {
+  const admin = adminDir(worktree);
+  if (admin) await revealHiddenFiles({ root: worktree.root, admin, env: boundTo(worktree) }, commit);
 }
 
 /**
@@ -88,7 +92,8 @@ export async function switchWorktree(worktree: Worktree, commit: string, branch?
       env: ENGINE_IDENTITY,
     });
   }
+  await revealEdits(worktree, commit);
   const head = branch ? ["--no-track", "-B", branch] : ["--detach"];
-  await git(root, ["checkout", "--quiet", "--force", ...head, commit], { env: boundTo(worktree) });
+  await git(root, [...AS_COMMITTED, "checkout", "--quiet", "--force", ...head, commit], { env: boundTo(worktree) });
   await cleanWorktree(worktree, commit);
 }

@@ -1,0 +1,61 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { git, splitNul } from "./command.ts";
+import { staysInside } from "./links.ts";
+import { ENGINE_IDENTITY, listFiles, SUBMODULE_MODE } from "./objects.ts";
+import { literalPattern } from "./repository.ts";
+
+/** Overrides core.autocrlf when checking out: a script that the user runs with LF would break with CRLF. */
+export const AS_COMMITTED = ["-c", "core.autocrlf=false"];
+
+/**
+ * Variables that bind git to one of Evo's checkouts. It lies inside the user's, so if its `.git` were lost, git would
+ * otherwise climb up and reset the user's files.
+ */
+export function boundTo({ root }: { root: string }): Record<string, string> {
+  return { ...ENGINE_IDENTITY, GIT_DIR: join(root, ".git"), GIT_WORK_TREE: root };
+}
+
+async function submodulesOf(root: string, commit: string): Promise<{ path: string; id: string }[]> {
+  if (!existsSync(join(root, ".gitmodules"))) return [];
+  return [...(await listFiles(root, commit))]
+    .filter(([path, { mode }]) => mode === SUBMODULE_MODE && staysInside(root, `${path}/.git`))
+    .map(([path, { id }]) => ({ path, id }));
+}
+
+/** The untracked files and folders of a checkout and its submodules, ignored ones included. */
+export async function untrackedPaths(root: string): Promise<string[]> {
+  const listing = await git(root, ["ls-files", "-z", "--others", "--directory"], { env: boundTo({ root }) });
+  const paths = splitNul(listing).map((path) => path.replace(/\/$/, ""));
+  for (const { path } of await submodulesOf(root, "HEAD")) {
+    if (!existsSync(join(root, path, ".git"))) continue;
+    for (const inner of await untrackedPaths(join(root, path))) paths.push(`${path}/${inner}`);
+  }
+  return paths;
+}
+
+/**
+ * Removes the untracked paths of a checkout but for `spared`, and restores its submodules with objects borrowed from
+ * the user's copies in `source`. `git submodule update` would use the network and write to the user's config.
+ */
+export async function cleanCheckout(
+  source: string,
+  root: string,
+  commit: string,
+  spared: readonly string[],
+): Promise<void> {
+  const exclusions = spared.flatMap((path) => ["--exclude", literalPattern(path)]);
+  await git(root, ["clean", "-ffdxq", ...exclusions], { env: boundTo({ root }) });
+  for (const { path, id } of await submodulesOf(root, commit)) {
+    const [original, copy] = [join(source, path), join(root, path)];
+    if (!existsSync(join(original, ".git"))) continue;
+    if (!existsSync(join(copy, ".git"))) {
+      await git(root, ["clone", "--quiet", "--shared", "--no-checkout", "--", original, copy]);
+    }
+    await git(copy, [...AS_COMMITTED, "checkout", "--quiet", "--force", "--detach", id], {
+      env: boundTo({ root: copy }),
+    });
+    const inside = spared.filter((kept) => kept.startsWith(`${path}/`)).map((kept) => kept.slice(path.length + 1));
+    await cleanCheckout(original, copy, id, inside);
+  }
+}
