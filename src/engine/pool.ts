@@ -84,7 +84,9 @@ export function hasWorktree(run: Run, candidate: Candidate): boolean {
 /** Sets up a candidate's worktree, with whatever has been committed to its branch. */
 export async function checkOut(run: Run, candidate: Candidate): Promise<void> {
   const ref = `refs/heads/${candidate.branch}`;
-  const tip = candidate.ready ? (await readRefs(run.repo.root, [ref])).get(ref) : undefined;
+  const worktree = worktreeOf(run, candidate);
+  // A new item in a reused worktree has no branch to look up.
+  const tip = candidate.ready || !adminDir(worktree) ? (await readRefs(run.repo.root, [ref])).get(ref) : undefined;
   if (tip?.worktree && !tip.worktree.startsWith(`${poolFolder(run)}/`)) {
     // Each commit to the branch would change that checkout's HEAD under its files.
     throw new EvoError(
@@ -92,5 +94,5 @@ export async function checkOut(run: Run, candidate: Candidate): Promise<void> {
       "Switch to another branch there, then repeat the call.",
     );
   }
-  await switchWorktree(worktreeOf(run, candidate), tip?.commit ?? candidate.commit, candidate.branch);
+  await switchWorktree(worktree, tip?.commit ?? candidate.commit, candidate.branch);
 }

@@ -4,7 +4,7 @@ import type { Settings } from "../config/settings.ts";
 import type { TargetSpec } from "../config/target.ts";
 import { changesBetween } from "../git/objects.ts";
 import { type Repository, toProjectPath, toRepoPath } from "../git/repository.ts";
-import { commitUntracked, commitWorkingCopy, untrackedAmong } from "../git/seed.ts";
+import { commitUntracked, commitWorkingCopy, dirtySubmodules, untrackedAmong } from "../git/seed.ts";
 import { commandFiles } from "./rules.ts";
 
 const MAX_NAMED_FILE_BYTES = 50 * 1024 * 1024;
@@ -55,4 +55,10 @@ export async function seedWarnings(repo: Repository, head: string, seed: string)
   return [
     `The seed differs from HEAD: it includes your uncommitted ${paths.slice(0, MAX_FILES_LISTED).join(", ")}${more}.`,
   ];
+}
+
+export async function submoduleWarnings(repo: Repository): Promise<string[]> {
+  return (await dirtySubmodules(repo)).map(
+    (path) => `The seed lacks your uncommitted changes in the submodule ${path}. Commit them there to include them.`,
+  );
 }

@@ -20,7 +20,7 @@ import { type RunRecord, runs } from "../store/runs.ts";
 import { recordBaseline } from "./baseline.ts";
 import { checkFitness } from "./record.ts";
 import { attach, change, type Run, seedBranch, updateRun } from "./run.ts";
-import { commitSeed, seedWarnings } from "./seed.ts";
+import { commitSeed, seedWarnings, submoduleWarnings } from "./seed.ts";
 import type { Session } from "./session.ts";
 import { checkTargetIds, missingTargets, missingTargetsError, targetWarnings } from "./target-check.ts";
 import { storeTargets } from "./targets.ts";
@@ -66,7 +66,11 @@ export async function startRun(session: Session, request: StartRequest): Promise
 
   const tracked = [...(await listFiles(repo.root, seed)).keys()].map((path) => toProjectPath(repo, path));
   const memoryDir = chooseMemoryDir(projectDir(repo), tracked);
-  const warnings = [...(await seedWarnings(repo, head, seed)), ...targetWarnings(settings, targets)];
+  const warnings = [
+    ...(await seedWarnings(repo, head, seed)),
+    ...(await submoduleWarnings(repo)),
+    ...targetWarnings(settings, targets),
+  ];
   if (memoryDir !== USUAL_MEMORY_DIR)
     warnings.push(`The repository has its own memory/, so Evo's is in ${memoryDir}/.`);
   const tree = await treeOf(repo.root, seed);

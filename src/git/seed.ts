@@ -55,3 +55,12 @@ export async function untrackedAmong(
   const args = ["--literal-pathspecs", "ls-files", "-z", "--others", ...filter, "--", ...paths];
   return splitNul(await git(repo.root, args)).filter((path) => paths.includes(path));
 }
+
+/** The submodules with uncommitted changes to tracked files, which a commit of this repository cannot hold. */
+export async function dirtySubmodules(repo: Repository): Promise<string[]> {
+  if (!existsSync(join(repo.root, ".gitmodules"))) return [];
+  const args = ["status", "--porcelain=v2", "-z", "--no-renames", "-uno", "--ignore-submodules=untracked"];
+  return splitNul(await git(repo.root, args))
+    .filter((record) => /^1 .. S.M/.test(record))
+    .map((record) => record.split(" ").slice(8).join(" "));
+}

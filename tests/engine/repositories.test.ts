@@ -106,6 +106,13 @@ test("seeds from uncommitted work and leaves all of it as it was", async () => {
   expect(run.warnings.join()).toMatch(/differs from HEAD.*bench\.sh, both\.txt, cost\.mjs/);
 });
 
+test("warns that uncommitted changes in a submodule are not in the seed", async () => {
+  const { repo } = REPOSITORIES.submodules();
+  write(repo, { "lib/a.txt": "edited" });
+  const { run } = await startSmallRun({ benchmark_cmd: "sh bench.sh" }, { repo });
+  expect(run.warnings.join()).toContain("uncommitted changes in the submodule lib.");
+});
+
 test("adds an untracked target to the seed when it is registered later", async () => {
   const repo = makeRepo(SHELL_BENCH);
   write(repo, { "cost.mjs": costFile(100) });
