@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import pMap from "p-map";
 import { EvoError } from "../errors.ts";
 import { readRefs } from "../git/refs.ts";
 import { planGeneration } from "../search/plan.ts";
@@ -14,6 +15,8 @@ import { change, type Run, seedOf, stateOf, updateRun, withRunLock } from "./run
 import { currentItems, selectGeneration } from "./select.ts";
 import { ensureWorktree } from "./submit.ts";
 import { combineParents } from "./synergy.ts";
+
+const SET_UP_AT_ONCE = 4;
 
 export type Batch = { items: Candidate[] } | { done: string };
 
@@ -106,7 +109,12 @@ export function nextBatch(run: Run): Promise<Batch> {
       await planItems(run);
     }
     const items = openItems(run);
-    for (const item of items) await setUp(run, item);
+    // All are waited for even if one fails, since the run's lock is released afterwards.
+    await pMap(items, (item) => setUp(run, item), { concurrency: SET_UP_AT_ONCE, stopOnError: false }).catch(
+      (error: unknown) => {
+        throw error instanceof AggregateError ? error.errors[0] : error;
+      },
+    );
     return { items };
   });
 }

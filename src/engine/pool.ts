@@ -4,7 +4,8 @@ import { EvoError } from "../errors.ts";
 import { readRefs } from "../git/refs.ts";
 import { projectDir, toRepoPath } from "../git/repository.ts";
 import { adminDir, switchWorktree, type Worktree } from "../git/worktree.ts";
-import { type Candidate, candidatesWithLife } from "../store/candidates.ts";
+import { type Candidate, candidateById, candidatesWithLife } from "../store/candidates.ts";
+import { lastGeneration } from "../store/history.ts";
 import { lockAny, type Release } from "../store/lock.ts";
 import { lockPath, type Run } from "./run.ts";
 
@@ -53,9 +54,13 @@ export function directoryOf(worktree: Worktree): string {
   return projectDir(worktree.repo, worktree.root);
 }
 
-/** The lowest places that no current candidate holds, so that the same few worktrees are reused. */
+/**
+ * The lowest free places, so that the same few worktrees are reused. That of an item just abandoned rests for a
+ * generation, since its author may still be writing there.
+ */
 export function freeSlots(run: Run, count: number): number[] {
-  const held = new Set(candidatesWithLife(run.db, run.id, "new").map(({ slot }) => slot));
+  const judged = lastGeneration(run.db, run.id)?.judged.map((id) => candidateById(run.db, id)) ?? [];
+  const held = new Set([...candidatesWithLife(run.db, run.id, "new"), ...judged].map(({ slot }) => slot));
   return [...Array(held.size + count).keys()].filter((slot) => !held.has(slot)).slice(0, count);
 }
 

@@ -33,7 +33,7 @@ function judge(run: Run, judged: readonly Candidate[], lastEdits: ReadonlyMap<nu
   const eliminated = [...livingMembers(before), ...judged].map(({ id }) => id).filter((id) => !living.has(id));
   for (const { id, status, commit } of judged) {
     const closed = { status: status === "open" ? "abandoned" : status, commit: lastEdits.get(id) ?? commit };
-    candidates.update(run.db, { id }, { ...closed, life: "kept", slot: null });
+    candidates.update(run.db, { id }, { ...closed, life: "kept", ...(status !== "open" && { slot: null }) });
   }
   for (const id of eliminated) candidates.update(run.db, { id }, { life: "eliminated" });
   countFailures(run, judged);

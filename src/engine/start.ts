@@ -18,6 +18,7 @@ import { startSearch } from "../search/state.ts";
 import { candidates, SEED_GENERATION } from "../store/candidates.ts";
 import { type RunRecord, runs } from "../store/runs.ts";
 import { recordBaseline } from "./baseline.ts";
+import { inheritMemory } from "./chronicle.ts";
 import { checkFitness } from "./record.ts";
 import { attach, change, type Run, seedBranch, updateRun } from "./run.ts";
 import { commitSeed, seedWarnings, submoduleWarnings } from "./seed.ts";
@@ -121,6 +122,7 @@ export async function startRun(session: Session, request: StartRequest): Promise
     storeTargets(run, targets);
     if (request.seedFitness) recordBaseline(run, { source: "reported", samples: [{ values: request.seedFitness }] });
   });
+  for (const target of targets) await inheritMemory(run, target);
   session.startedRunId = id;
   return run;
 }

@@ -6,6 +6,8 @@ import { EvoError } from "../errors.ts";
 const MAX_OUTPUT_BYTES = 256 * 1024 * 1024;
 const LOCK_PATIENCE_MS = 5000;
 const LOCK_RETRY_MS = 50;
+/** A lock that an editor or a killed server's git holds for a moment, or a worktree that another git is creating. */
+const PASSING = /\.lock': File exists|failed to read .*worktrees.*commondir/;
 
 /** Keeps the user's hooks, signing and background jobs away from the engine's work. */
 const NEUTRAL_CONFIG = [
@@ -77,8 +79,7 @@ export async function git(cwd: string, args: readonly string[], options: GitOpti
   for (const deadline = Date.now() + LOCK_PATIENCE_MS; ; await sleep(LOCK_RETRY_MS)) {
     const { exitCode, stdout, stderr } = await gitResult(cwd, args, options);
     if (exitCode === 0) return stdout.toString().replace(/\n$/, "");
-    // An editor, or the git of a killed server, may hold a lock for a moment.
-    if (!stderr.includes(".lock': File exists") || Date.now() > deadline) throw new GitError(args, cwd, stderr);
+    if (!PASSING.test(stderr) || Date.now() > deadline) throw new GitError(args, cwd, stderr);
   }
 }
 

@@ -1,4 +1,4 @@
-import { existsSync, lstatSync, mkdirSync, writeFileSync } from "node:fs";
+import { existsSync, lstatSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
 const OWNER_MARK = ".evo-memory";
@@ -9,8 +9,10 @@ const FALLBACK_MEMORY_DIR = ".evo/memory";
 export function chooseMemoryDir(projectDir: string, trackedPaths: readonly string[]): string {
   const usual = join(projectDir, USUAL_MEMORY_DIR);
   if (existsSync(join(usual, OWNER_MARK))) return USUAL_MEMORY_DIR;
-  const taken = lstatSync(usual, { throwIfNoEntry: false }) || trackedPaths.some((path) => /^memory(\/|$)/i.test(path));
-  return taken ? FALLBACK_MEMORY_DIR : USUAL_MEMORY_DIR;
+  const stats = lstatSync(usual, { throwIfNoEntry: false });
+  // An empty folder may be one that another run is claiming at this moment.
+  const inUse = stats && (!stats.isDirectory() || readdirSync(usual).some((name) => name !== OWNER_MARK));
+  return inUse || trackedPaths.some((path) => /^memory(\/|$)/i.test(path)) ? FALLBACK_MEMORY_DIR : USUAL_MEMORY_DIR;
 }
 
 export function claimMemoryDir(root: string): void {

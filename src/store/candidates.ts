@@ -101,10 +101,6 @@ export function candidateByBranch(db: Database, runId: string, branch: string): 
   return candidates.first(db, "WHERE run_id = ? AND branch = ?", runId, branch);
 }
 
-export function candidateByCommit(db: Database, runId: string, commit: string): Candidate | undefined {
-  return candidates.first(db, 'WHERE run_id = ? AND "commit" = ?', runId, commit);
-}
-
 export function candidatesWithLife(db: Database, runId: string, life: Life): Candidate[] {
   return candidates.all(db, "WHERE run_id = ? AND life = ? ORDER BY id", runId, life);
 }

@@ -65,7 +65,6 @@ export const MIGRATIONS: readonly string[] = [
   CREATE INDEX candidates_by_generation ON candidates (run_id, generation);
   CREATE INDEX candidates_by_target ON candidates (run_id, target_id);
   CREATE INDEX candidates_by_tree ON candidates (run_id, tree);
-  CREATE INDEX candidates_by_commit ON candidates (run_id, "commit");
 
   CREATE TABLE samples (
     id INTEGER PRIMARY KEY,

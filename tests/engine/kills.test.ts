@@ -53,7 +53,9 @@ async function play(call, onEdit = (_item, _text) => {}) {
 }
 
 function expectPublished({ repo, env, run }) {
-  const refs = git(repo, "for-each-ref", "--format=%(refname) %(objectname)").split("\n");
+  const refs = git(repo, "for-each-ref", "--format=%(refname) %(objectname)")
+    .split("\n")
+    .filter((ref) => !ref.startsWith(`refs/evo/${run.run_id}/tags/`));
   const items = query(env, "SELECT * FROM candidates WHERE operation != 'seed'");
   const bests = query(env, 'SELECT number, "commit" FROM generations JOIN candidates ON id = best_id ORDER BY number');
   const result = JSON.parse(query(env, "SELECT result FROM runs")[0].result);
