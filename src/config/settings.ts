@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { measuringSettings } from "./measuring.ts";
 import { innerPath, targetSchema } from "./target.ts";
 
 const MAX_OBJECTIVES = 8;
@@ -54,9 +55,7 @@ export const commonSettings = {
 };
 
 /** Settings too rare to be worth a place in every agent's context. They live in evo.yaml only. */
-const fileOnlySettings = {
-  pass_env: z.array(z.string()),
-};
+const fileOnlySettings = { ...measuringSettings };
 
 export const settingsInputSchema = z.strictObject({ ...commonSettings, ...fileOnlySettings }).partial();
 export type SettingsInput = z.infer<typeof settingsInputSchema>;
@@ -74,7 +73,17 @@ const DEFAULTS = {
   protected_patterns: [],
   link_paths: [],
   cache_paths: [],
+  constraints: [],
+  cascade: [],
+  baseline_repeats: 5,
+  leader_repeats: 3,
+  verify_repeats: 32,
+  check_targets: true,
+  gpus: [],
   pass_env: [],
+  sandbox: false,
+  sandbox_paths: [],
+  log_limit_mb: 200,
 } satisfies SettingsInput;
 
 type Present<Keys extends keyof SettingsInput> = Required<Pick<SettingsInput, Keys>>;

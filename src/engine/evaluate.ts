@@ -1,42 +1,48 @@
 import { belongsTo } from "../code/policy.ts";
 import { EvoError } from "../errors.ts";
-import { toProjectPath } from "../git/repository.ts";
+import { toProjectPath, toRepoPath } from "../git/repository.ts";
 import { worktreeStatus } from "../git/snapshot.ts";
-import { cleanWorktree, switchWorktree } from "../git/worktree.ts";
-import { type Failure, type Measurement, runBenchmark } from "../measure/stages.ts";
+import { cleanWorktree } from "../git/worktree.ts";
+import type { Task, Turn } from "../measure/job.ts";
+import { ALL_CHECKS } from "../measure/runner.ts";
 import { type Candidate, isCharged } from "../store/candidates.ts";
 import { withLock } from "../store/lock.ts";
-import { recordBaseline } from "./baseline.ts";
-import { benchFor, prepare, withMachine } from "./bench.ts";
+import { addTo } from "../store/runs.ts";
+import { completeCalibration, evaluateSeed } from "./calibrate.ts";
 import type { Patience, STILL_RUNNING } from "./jobs.ts";
+import { logFolder } from "./logs.ts";
+import { failureOf, runInTurn, siteResult, watchedFiles, withTurn } from "./measuring.ts";
 import { hasWorktree, slotLockPath, worktreeOf } from "./pool.ts";
-import { countBenchmarkRun, type Result, recordIfDuplicate, recordResult } from "./record.ts";
-import { activeStateOf, type Run, stateOf, targetSpecs } from "./run.ts";
+import { recordResult } from "./record.ts";
+import { activeStateOf, change, type Run, stateOf, targetSpecs } from "./run.ts";
+import { standings } from "./standings.ts";
 import { type Submission, stillSubmittable, submit } from "./submit.ts";
 
-/** A free machine is had within this time. */
-const NO_QUEUE_MS = 10;
+function variantTask(run: Run): Task {
+  const { baseline, spareRepeats } = stateOf(run);
+  const repeats = Math.min(run.settings.leader_repeats, 1 + Math.max(0, spareRepeats));
+  const front = standings(run).front.map(({ costs }) => costs);
+  const repeat = { kind: "contender", samples: 1 + repeats, front, noise: baseline?.noise ?? [] } as const;
+  return { kind: "measure", checks: ALL_CHECKS, cascade: "variant", repeat };
+}
 
-async function measure(run: Run, candidate: Candidate, signal: AbortSignal): Promise<Measurement | Failure> {
+async function measureVariant(run: Run, turn: Turn, submission: Submission): Promise<Submission> {
+  const { candidate, changedFiles } = submission;
+  if (candidate.status !== "open") return submission;
   const worktree = worktreeOf(run, candidate);
-  const bench = benchFor(run, candidate, worktree, signal);
-  const failure = await prepare(bench, worktree);
-  if (failure) return failure;
-  countBenchmarkRun(run, candidate);
-  return runBenchmark(bench, stateOf(run).baseline?.pin);
-}
-
-function resultOf(measured: Measurement | Failure): Result {
-  return measured.ok
-    ? { source: "measured", samples: [measured] }
-    : { source: "measured", samples: [], failure: measured };
-}
-
-async function evaluateSeed(run: Run, seed: Candidate, signal: AbortSignal): Promise<Candidate> {
-  activeStateOf(run);
-  await switchWorktree(worktreeOf(run, seed), seed.commit);
-  const measured = await withMachine(run, signal, () => measure(run, seed, signal));
-  return recordBaseline(run, resultOf(measured), measured.ok ? { pin: measured.pin } : null);
+  await cleanWorktree(worktree, candidate.commit);
+  const watched = await watchedFiles(
+    run,
+    changedFiles.map((path) => toRepoPath(run.repo, path)),
+  );
+  const site = { worktree, commit: candidate.commit, watched, logDir: logFolder(run, candidate) };
+  const job = await runInTurn(run, turn, variantTask(run), [site]);
+  const result = siteResult(job);
+  return change(run, "candidate_measured", { branch: candidate.branch }, () => {
+    addTo(run.db, run.id, "spare_repeats", 2 - job.benchmarkRuns);
+    const measured = { source: "measured", samples: result.samples, failure: failureOf(run, result) } as const;
+    return { ...submission, candidate: recordResult(run, candidate, measured) };
+  });
 }
 
 async function evaluateVariant(
@@ -47,19 +53,10 @@ async function evaluateVariant(
 ): Promise<Submission> {
   const submitted = await submit(run, open, summary);
   if (submitted.candidate.status !== "open") return submitted;
-  const queuedAt = performance.now();
-  return withMachine(run, signal, async () => {
-    // A caller that was told `running` may have edited since, and what is measured must be the commit.
-    const queued = performance.now() - queuedAt > NO_QUEUE_MS;
-    const submission = queued ? await submit(run, submitted.candidate) : submitted;
-    const { candidate } = submission;
-    if (candidate.status !== "open") return submission;
-    await cleanWorktree(worktreeOf(run, candidate), candidate.commit);
-    const settled =
-      recordIfDuplicate(run, candidate) ??
-      recordResult(run, candidate, resultOf(await measure(run, candidate, signal)));
-    return { ...submission, candidate: settled };
-  });
+  // A caller that was told `running` may have edited since, and what is measured must be the commit.
+  return withTurn(run, signal, async (turn) =>
+    measureVariant(run, turn, turn.waited ? await submit(run, submitted.candidate) : submitted),
+  );
 }
 
 /** Answering a new edit with the old outcome would pass it off as measured. */
@@ -86,13 +83,17 @@ export function evaluate(
     const files = { changedFiles: [], leftOut: [] };
     if (isCharged(candidate)) await refuseLaterEdit(run, candidate);
     if (isCharged(candidate) || candidate.life !== "new") return { candidate, ...files };
-    if (candidate.operation === "seed") return { candidate: await evaluateSeed(run, candidate, signal), ...files };
+    activeStateOf(run);
+    if (candidate.operation === "seed") return { candidate: await evaluateSeed(run, signal), ...files };
     return evaluateVariant(run, candidate, summary, signal);
   };
   return run.session.jobs.wait(
     `${run.id}/evaluate/${named.id}`,
-    (signal) =>
-      named.life === "new" ? withLock(slotLockPath(run, named), () => settle(signal), signal) : settle(signal),
+    async (signal) => {
+      if (named.life !== "new") return settle(signal);
+      if (named.operation !== "seed" && !isCharged(named)) await completeCalibration(run, signal);
+      return withLock(slotLockPath(run, named), () => settle(signal), signal);
+    },
     patience,
   );
 }

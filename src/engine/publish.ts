@@ -5,6 +5,7 @@ import { candidateById, candidates, candidatesWithLife } from "../store/candidat
 import { lastGeneration } from "../store/history.ts";
 import type { RunResult } from "../store/runs.ts";
 import { writeMemory } from "./chronicle.ts";
+import { pruneLogs } from "./logs.ts";
 import { poolFolder } from "./pool.ts";
 import { syncRefs } from "./refs.ts";
 import { change, type Run, stateOf, updateRun } from "./run.ts";
@@ -36,6 +37,7 @@ export async function publish(run: Run): Promise<void> {
   });
   if (result) await publishResult(run, result);
   if (generation) await writeMemory(run, generation);
+  pruneLogs(run);
   change(run, "published", {}, () => {
     for (const { id } of eliminated) candidates.update(run.db, { id }, { life: "archived" });
     updateRun(run, { unpublished: false });

@@ -1,15 +1,19 @@
 import { EvoError, UsageError } from "../errors.ts";
-import type { Failure } from "../measure/stages.ts";
+import type { Failure } from "../measure/bench.ts";
+import { doubtsAbout } from "../measure/plausibility.ts";
 import type { Fitness, Objective } from "../search/objectives.ts";
-import { columnMeans } from "../stats/summary.ts";
+import { columnMeans, mean } from "../stats/summary.ts";
 import { type Candidate, candidateById, candidates, evaluatedWithTree } from "../store/candidates.ts";
 import { type Sample, samples } from "../store/history.ts";
 import { addTo } from "../store/runs.ts";
-import { activeStateOf, change, type Run } from "./run.ts";
+import { logBytes } from "./logs.ts";
+import { activeStateOf, change, type Run, seedOf, stateOf } from "./run.ts";
 
 export interface SampleValues {
   values: Fitness;
   metrics?: Record<string, number>;
+  privateMetrics?: Record<string, number>;
+  feedback?: string | null;
   seconds?: number;
   machine?: string;
 }
@@ -49,8 +53,11 @@ export function storeSamples(
   }
 }
 
-export function countBenchmarkRun(run: Run, candidate: Candidate): void {
-  change(run, "benchmark_started", { branch: candidate.branch }, () => addTo(run.db, run.id, "benchmark_runs", 1));
+function flagsFor(run: Run, fitness: Fitness, taken: readonly SampleValues[]): string[] {
+  const { baseline } = stateOf(run);
+  const seed = { fitness: seedOf(run).fitness ?? fitness, seconds: baseline?.seconds };
+  const seconds = mean(taken.map((sample) => sample.seconds ?? 0));
+  return doubtsAbout({ fitness, seconds }, seed, run.settings.objectives, baseline?.pins.benchmark);
 }
 
 /** A rejected or duplicate edit: nothing is charged. */
@@ -92,12 +99,16 @@ export function recordResult(run: Run, candidate: Candidate, result: Result): Ca
         status: fitness ? "ok" : "failed",
         evaluation: addTo(run.db, run.id, "total_evals", 1),
         fitness,
+        sampleCount: result.samples.length,
         metrics: result.samples[0]?.metrics ?? null,
+        privateMetrics: result.samples[0]?.privateMetrics ?? null,
+        flags: fitness && flagsFor(run, fitness, result.samples),
+        logBytes: result.source === "measured" ? logBytes(run, candidate) : 0,
         source: result.source,
         codeHash: result.codeHash || null,
         stage: result.failure?.stage ?? null,
         reason: result.failure?.reason ?? null,
-        feedback: result.failure?.feedback ?? null,
+        feedback: result.failure?.feedback ?? result.samples[0]?.feedback ?? null,
       },
     );
     return candidateById(run.db, candidate.id);

@@ -1,6 +1,5 @@
 import { EvoError, UsageError } from "../errors.ts";
-import { usefulOutput } from "../measure/feedback.ts";
-import { secretValues } from "../measure/secrets.ts";
+import { failure } from "../measure/bench.ts";
 import type { Fitness } from "../search/objectives.ts";
 import { type Candidate, evaluatedWithTree, isCharged } from "../store/candidates.ts";
 import { recordBaseline } from "./baseline.ts";
@@ -21,9 +20,8 @@ export interface Report {
 
 function resultOf(run: Run, { fitness, samples = [], success, rawOutput = "", codeHash }: Report): Result {
   if (success === false) {
-    const feedback = usefulOutput({ stdout: rawOutput, stderr: "" }, secretValues(process.env));
-    const failure = { stage: "benchmark", reason: "The host reported a failure.", feedback };
-    return { source: "reported", samples: [], failure, codeHash };
+    const failed = failure("benchmark", "The host reported a failure.", { stdout: rawOutput, stderr: "" });
+    return { source: "reported", samples: [], failure: failed, codeHash };
   }
   if (!fitness && samples.length === 0) {
     throw new UsageError(

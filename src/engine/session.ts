@@ -10,6 +10,7 @@ export class Session {
   /** The run that this session started, which its later calls mean by default. */
   startedRunId: string | undefined;
   #db: Database | undefined;
+  readonly #remembered = new Map<string, unknown>();
 
   constructor(cwd: string = process.cwd(), env: NodeJS.ProcessEnv = process.env) {
     this.cwd = cwd;
@@ -19,6 +20,12 @@ export class Session {
   get db(): Database {
     this.#db ??= new Database(this.stateDir);
     return this.#db;
+  }
+
+  /** Computes a value once. The key must hold everything that the value depends on. */
+  async remembered<T>(key: string, compute: () => Promise<T>): Promise<T> {
+    if (!this.#remembered.has(key)) this.#remembered.set(key, await compute());
+    return this.#remembered.get(key) as T;
   }
 
   async close(): Promise<void> {

@@ -13,6 +13,7 @@ import {
   type Repository,
   toProjectPath,
 } from "../git/repository.ts";
+import { readyToMeasure } from "../measure/settings-check.ts";
 import { chooseMemoryDir, claimMemoryDir, USUAL_MEMORY_DIR } from "../memory/directory.ts";
 import { startSearch } from "../search/state.ts";
 import { candidates, SEED_GENERATION } from "../store/candidates.ts";
@@ -57,7 +58,10 @@ export async function startRun(session: Session, request: StartRequest): Promise
   const { db } = session;
   const repo = await openRepository(resolve(session.cwd, request.path));
   const head = await headCommit(repo);
-  const settings = await resolveSettings(projectDir(repo), request.settings, request.configPath);
+  const settings = readyToMeasure(
+    await resolveSettings(projectDir(repo), request.settings, request.configPath),
+    projectDir(repo),
+  );
   const targets = settings.targets ?? [];
   checkTargetIds(targets, []);
   if (request.seedFitness) checkFitness(request.seedFitness, settings.objectives);
@@ -92,6 +96,7 @@ export async function startRun(session: Session, request: StartRequest): Promise
     totalEvals: 0,
     attempts: 0,
     benchmarkRuns: 0,
+    spareRepeats: 0,
     search: startSearch({ id: 0, costs: [] }),
     baseline: null,
     warnings,

@@ -29,6 +29,8 @@ export interface Status {
   budget_remaining: number;
   benchmark_runs: number;
   seed_obj: number[] | null;
+  /** The standard deviation of the baseline in each objective. Null until the engine has repeated it. */
+  noise: number[] | null;
   best_obj_overall: number[] | null;
   best_branch_overall: string;
   /** By objective, like `+12.5%`, positive when better. */
@@ -72,6 +74,11 @@ function targetStatuses(run: Run): Record<string, TargetStatus> {
   return Object.fromEntries(entries);
 }
 
+function noiseOf(run: Run): number[] | null {
+  const { baseline } = stateOf(run);
+  return baseline && baseline.samples > 1 ? baseline.noise.map(({ deviation }) => deviation) : null;
+}
+
 export function statusOf(run: Run): Status {
   return run.db.consistently(() => {
     const state = stateOf(run);
@@ -94,6 +101,7 @@ export function statusOf(run: Run): Status {
       budget_remaining: max_fe - state.totalEvals,
       benchmark_runs: state.benchmarkRuns,
       seed_obj: seed,
+      noise: noiseOf(run),
       best_obj_overall: best.fitness,
       best_branch_overall: best.branch,
       improvement: seed && Object.fromEntries(gains),
@@ -101,7 +109,10 @@ export function statusOf(run: Run): Status {
       pareto_front_size: front.length,
       targets: targetStatuses(run),
       open_items: openItems(run).map(({ branch }) => branch),
-      warnings: state.warnings,
+      warnings: [
+        ...front.flatMap(({ branch, flags }) => flags?.map((flag) => `${branch}: ${flag}`) ?? []),
+        ...state.warnings,
+      ],
       verdict: state.result?.verdict ?? null,
       result_branch: state.result?.resultBranch ?? null,
     };

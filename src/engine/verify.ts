@@ -1,80 +1,110 @@
+import { changesBetween } from "../git/objects.ts";
 import { removeWorktrees, switchWorktree } from "../git/worktree.ts";
-import { type Bench, type Failure, type Measurement, runBenchmark, runChecks } from "../measure/stages.ts";
-import { percentGain } from "../search/objectives.ts";
-import { meanInterval } from "../stats/interval.ts";
-import { column, columnMeans } from "../stats/summary.ts";
+import { type Failure, failure } from "../measure/bench.ts";
+import type { Site, SiteResult } from "../measure/job.ts";
+import { doubtsAbout, type Observed } from "../measure/plausibility.ts";
+import { pairsOf } from "../measure/runner.ts";
+import { toCosts } from "../search/objectives.ts";
+import { deviationAt, type Spread, spreadsOf } from "../stats/noise.ts";
+import { type Difference, differencesOf } from "../stats/sequential.ts";
+import { columnMeans, mean } from "../stats/summary.ts";
 import type { Candidate } from "../store/candidates.ts";
-import type { Gain } from "../store/runs.ts";
-import { benchFor, prepare, withMachine } from "./bench.ts";
+import { logFolder } from "./logs.ts";
+import { failureOf, runTask, siteResult, watchedFiles } from "./measuring.ts";
 import { worktreeNamed } from "./pool.ts";
-import { countBenchmarkRun, storeSamples } from "./record.ts";
-import { change, type Run, stateOf } from "./run.ts";
+import { storeSamples } from "./record.ts";
+import { change, type Run, seedOf, stateOf } from "./run.ts";
 
-const PAIRS = 6;
-const TAIL = 0.025;
+/** The holdout runs once on each side, so only a loss this many deviations wide is held against the winner. */
+const HOLDOUT_DEVIATIONS = 4;
 
-export type Verification =
-  | {
-      kind: "compared";
-      better: boolean;
-      seedFitness: number[];
-      winnerFitness: number[];
-      improvement: Record<string, Gain>;
-    }
-  | { kind: "failed"; side: "seed" | "winner"; failure: Failure };
-
-interface Side {
-  name: "seed" | "winner";
-  candidate: Candidate;
-  bench: Bench;
-  samples: Measurement[];
+export interface Comparison {
+  kind: "compared";
+  differences: Difference[];
+  pairs: number;
+  seedFitness: number[];
+  winnerFitness: number[];
+  flags: string[];
 }
 
-function compare(run: Run, seedSamples: number[][], winnerSamples: number[][]): Verification {
-  const [seedFitness, winnerFitness] = [columnMeans(seedSamples), columnMeans(winnerSamples)];
-  let better = false;
-  const improvement = run.settings.objectives.map(({ name, direction }, index): [string, Gain] => {
-    const [before, start] = [column(seedSamples, index), seedFitness[index] ?? 0];
-    const { estimate, low, high } = meanInterval(
-      column(winnerSamples, index).map((value, pair) => value - (before[pair] ?? 0)),
-      TAIL,
-    );
-    const [least, most] = direction === "max" ? [low, high] : [high, low];
-    better ||= direction === "max" ? low > 0 : high < 0;
-    const percent = (change: number): number | null => percentGain(start + change, start, direction);
-    return [name, { percent: percent(estimate), ci_low: percent(least), ci_high: percent(most) }];
-  });
-  return { kind: "compared", better, seedFitness, winnerFitness, improvement: Object.fromEntries(improvement) };
+export type Verification = Comparison | { kind: "failed"; side: "seed" | "winner"; failure: Failure };
+
+/** The two paths have the same length, which can otherwise shift a program's memory layout and its speed. */
+async function freshSite(run: Run, candidate: Candidate, index: number, watched: string[]): Promise<Site> {
+  const worktree = worktreeNamed(run, `evo-verify-${index}`);
+  removeWorktrees(run.repo, worktree.root);
+  await switchWorktree(worktree, candidate.commit);
+  return { worktree, commit: candidate.commit, watched, logDir: `${logFolder(run, candidate)}/verify` };
 }
 
-/** Measures the seed and a winner in fresh checkouts, in turns, on new samples. */
-export function verify(run: Run, seed: Candidate, winner: Candidate, signal: AbortSignal): Promise<Verification> {
-  return withMachine(run, signal, async () => {
-    const sides: Side[] = [];
-    for (const [name, candidate] of [
-      ["seed", seed],
-      ["winner", winner],
-    ] as const) {
-      const worktree = worktreeNamed(run, `evo-verify-${sides.length}`);
-      removeWorktrees(run.repo, worktree.root);
-      await switchWorktree(worktree, candidate.commit);
-      const bench = benchFor(run, candidate, worktree, signal);
-      const failure = (await prepare(bench, worktree)) ?? (await runChecks(bench, ["holdout"]));
-      if (failure) return { kind: "failed", side: name, failure };
-      sides.push({ name, candidate, bench, samples: [] });
-    }
-    for (let pair = 0; pair < PAIRS; pair++) {
-      for (const side of pair % 2 === 0 ? sides : sides.toReversed()) {
-        countBenchmarkRun(run, side.candidate);
-        const measured = await runBenchmark(side.bench, stateOf(run).baseline?.pin);
-        if (!measured.ok) return { kind: "failed", side: side.name, failure: measured };
-        side.samples.push(measured);
-      }
-    }
-    change(run, "verified", { branch: winner.branch }, () => {
-      for (const { candidate, samples } of sides) storeSamples(run, candidate.id, "verify", samples);
-    });
-    const [before = [], after = []] = sides.map(({ samples }) => samples.map(({ values }) => values));
-    return compare(run, before, after);
+function observed({ samples }: SiteResult): Observed & { fitness: number[] } {
+  return {
+    fitness: columnMeans(samples.map(({ values }) => values)),
+    seconds: mean(samples.map(({ seconds }) => seconds)),
+  };
+}
+
+/** For each objective, the winner's gain on the holdout and how much of that could be noise. */
+function holdoutGains(
+  run: Run,
+  seed: readonly number[],
+  winner: readonly number[],
+  noise: readonly Spread[],
+): { gain: number; slack: number }[] {
+  const [before, after] = [toCosts(seed, run.settings.objectives), toCosts(winner, run.settings.objectives)];
+  return before.map((cost, index) => ({
+    gain: cost - (after[index] ?? cost),
+    slack: HOLDOUT_DEVIATIONS * Math.SQRT2 * deviationAt(noise[index], seed[index] ?? 0),
+  }));
+}
+
+/** Measures the seed and a candidate in fresh checkouts, in turns, on new samples. */
+export async function verify(run: Run, winner: Candidate, alpha: number, signal: AbortSignal): Promise<Verification> {
+  const seed = seedOf(run);
+  const { objectives, verify_repeats: maxPairs } = run.settings;
+  const edited = (await changesBetween(run.repo.root, seed.commit, winner.commit)).map(({ path }) => path);
+  const watched = await watchedFiles(run, edited);
+  const sites = [await freshSite(run, seed, 0, watched), await freshSite(run, winner, 1, watched)];
+  const test = { objectives, maxPairs, alpha, expected: { seed: seed.fitness ?? [], winner: winner.fitness ?? [] } };
+  const job = await runTask(run, { kind: "compare", test, holdout: true }, sites, signal);
+  const [before, after] = [siteResult(job, 0), siteResult(job, 1)];
+  change(run, "verified", { branch: winner.branch }, () => {
+    storeSamples(run, seed.id, "verify", before.samples);
+    storeSamples(run, winner.id, "verify", after.samples);
   });
+
+  if (before.failure) return { kind: "failed", side: "seed", failure: before.failure };
+  // With a reported baseline, this is the first sight of the files that the seed's own commands write.
+  const ownChanges = stateOf(run).baseline?.samples
+    ? after.changed
+    : after.changed.filter((path) => !before.changed.includes(path));
+  const failed = failureOf(run, { ...after, changed: ownChanges });
+  if (failed) return { kind: "failed", side: "winner", failure: failed };
+
+  const differences = differencesOf(test, pairsOf(before, after));
+  const [start, end] = [observed(before), observed(after)];
+  const flags = doubtsAbout(end, start, objectives, job.pins.benchmark);
+  if (before.holdout) {
+    const gains =
+      after.holdout &&
+      holdoutGains(run, before.holdout, after.holdout, spreadsOf(before.samples.map(({ values }) => values)));
+    const claimed = gains?.filter((_, index) => differences[index]?.finding === "better");
+    if (!claimed || claimed.some(({ gain, slack }) => gain < -slack)) {
+      return {
+        kind: "failed",
+        side: "winner",
+        failure: failure("holdout", "It does worse than the seed on the holdout."),
+      };
+    }
+    if (claimed.length > 0 && claimed.every(({ gain }) => gain <= 0))
+      flags.push("The gain did not show on the holdout.");
+  }
+  return {
+    kind: "compared",
+    differences,
+    pairs: after.samples.length,
+    seedFitness: start.fitness,
+    winnerFitness: end.fitness,
+    flags,
+  };
 }

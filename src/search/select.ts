@@ -1,3 +1,4 @@
+import type { Costs } from "./objectives.ts";
 import { bestPoints, covers, paretoFront } from "./pareto.ts";
 import { distinctMembers, type Member, type SearchSettings, type SearchState, type Trial } from "./state.ts";
 import { afterGeneration } from "./temperature.ts";
@@ -9,13 +10,17 @@ function membersOf(trials: readonly Trial[]): Member[] {
   return trials.flatMap(({ id, costs }) => (costs ? [{ id, costs }] : []));
 }
 
+/** The gains in all objectives, each relative to the seed, added up. */
+export function gainOver(seed: Member, costs: Costs): number {
+  return seed.costs.reduce((sum, start, index) => sum + (start - (costs[index] ?? start)) / (Math.abs(start) || 1), 0);
+}
+
 /**
  * The member to hand back: of those no worse than the seed in any objective, the one with the largest mean gain
  * relative to the seed. The seed itself when there is no other.
  */
 export function bestMember(seed: Member, members: readonly Member[]): Member {
-  const gain = ({ costs }: Member): number =>
-    seed.costs.reduce((sum, start, index) => sum + (start - (costs[index] ?? start)) / (Math.abs(start) || 1), 0);
+  const gain = ({ costs }: Member): number => gainOver(seed, costs);
   return paretoFront(members)
     .filter((member) => covers(member.costs, seed.costs))
     .reduce((best, member) => (gain(member) > gain(best) ? member : best), seed);

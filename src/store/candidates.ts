@@ -39,7 +39,14 @@ export interface Candidate {
   /** Which evaluation of the budget it was, from 1. Null when it was free. */
   evaluation: number | null;
   fitness: number[] | null;
+  /** How many samples the fitness is the mean of. */
+  sampleCount: number;
   metrics: Record<string, number> | null;
+  /** Never shown to an author. */
+  privateMetrics: Record<string, number> | null;
+  /** Reasons to distrust its gain. */
+  flags: string[] | null;
+  logBytes: number;
   source: "reported" | "measured" | null;
   stage: string | null;
   reason: string | null;
@@ -70,7 +77,11 @@ export const candidates = new Table<Candidate>("candidates", {
   life: "plain",
   evaluation: "plain",
   fitness: "json",
+  sampleCount: "plain",
   metrics: "json",
+  privateMetrics: "json",
+  flags: "json",
+  logBytes: "plain",
   source: "plain",
   stage: "plain",
   reason: "plain",
@@ -132,4 +143,15 @@ export function ancestry(db: Database, candidate: Candidate): Candidate[] {
     for (const id of member.parents) if (!found.has(id)) found.set(id, candidateById(db, id));
   }
   return [...found.values()].sort((a, b) => b.id - a.id);
+}
+
+export function workingVariants(db: Database, runId: string): Candidate[] {
+  return candidates.all(db, "WHERE run_id = ? AND status = 'ok' AND operation != 'seed' ORDER BY id", runId);
+}
+
+/** The oldest candidates whose logs must go for the rest to fit. */
+export function logsOverLimit(db: Database, runId: string, maxBytes: number): Candidate[] {
+  const newerBytes =
+    "SELECT id, sum(log_bytes) OVER (ORDER BY id DESC) AS total FROM candidates WHERE run_id = ? AND log_bytes > 0";
+  return candidates.all(db, `WHERE id IN (SELECT id FROM (${newerBytes}) WHERE total > ?)`, runId, maxBytes);
 }

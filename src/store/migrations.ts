@@ -14,6 +14,7 @@ export const MIGRATIONS: readonly string[] = [
     total_evals INTEGER NOT NULL,
     attempts INTEGER NOT NULL,
     benchmark_runs INTEGER NOT NULL,
+    spare_repeats INTEGER NOT NULL,
     search TEXT NOT NULL,
     baseline TEXT,
     warnings TEXT NOT NULL,
@@ -51,7 +52,11 @@ export const MIGRATIONS: readonly string[] = [
     life TEXT NOT NULL,
     evaluation INTEGER,
     fitness TEXT,
+    sample_count INTEGER NOT NULL DEFAULT 0,
     metrics TEXT,
+    private_metrics TEXT,
+    flags TEXT,
+    log_bytes INTEGER NOT NULL DEFAULT 0,
     source TEXT,
     stage TEXT,
     reason TEXT,
@@ -64,6 +69,7 @@ export const MIGRATIONS: readonly string[] = [
   CREATE INDEX candidates_by_life ON candidates (run_id, life);
   CREATE INDEX candidates_by_generation ON candidates (run_id, generation);
   CREATE INDEX candidates_by_target ON candidates (run_id, target_id);
+  CREATE INDEX candidates_with_logs ON candidates (run_id, id, log_bytes) WHERE log_bytes > 0;
   CREATE INDEX candidates_by_tree ON candidates (run_id, tree);
 
   CREATE TABLE samples (

@@ -1,8 +1,9 @@
 import type { Settings } from "../config/settings.ts";
 import type { TargetSpec } from "../config/target.ts";
 import type { Repository } from "../git/repository.ts";
-import type { Pin } from "../measure/formats/read.ts";
+import type { Pins } from "../measure/cascade.ts";
 import type { SearchState } from "../search/state.ts";
+import type { Spread } from "../stats/noise.ts";
 import type { Database } from "./database.ts";
 import { Table } from "./table.ts";
 
@@ -26,11 +27,24 @@ export interface RunResult {
   seedFitness: number[];
   winnerFitness: number[];
   improvement: Record<string, Gain>;
+  /** The objectives in which it is worse than the seed. */
+  tradeOff: string[];
+  /** Reasons to distrust the gain. */
+  flags: string[];
 }
 
 /** What measuring the seed taught the engine about the benchmark. */
 export interface Baseline {
-  pin: Pin;
+  pins: Pins;
+  noise: Spread[];
+  /** How many the noise rests on. Zero when a host reported the baseline and the engine could not repeat it. */
+  samples: number;
+  /** The whole benchmark command, by the engine's clock. */
+  seconds: number;
+  /** Tracked files that the seed's own commands write, from the top of the repository. */
+  rewritten: string[];
+  /** By target file: whether the benchmark noticed when it was broken. */
+  noticed: Record<string, boolean>;
 }
 
 export interface RunRecord {
@@ -49,6 +63,8 @@ export interface RunRecord {
   /** Items issued plus resubmissions. Free outcomes count here, so that every loop ends. */
   attempts: number;
   benchmarkRuns: number;
+  /** Each variant earns one repeat, and contenders spend them, so the search averages at most two runs a variant. */
+  spareRepeats: number;
   search: SearchState;
   baseline: Baseline | null;
   warnings: string[];
@@ -78,6 +94,7 @@ export const runs = new Table<RunRecord>("runs", {
   totalEvals: "plain",
   attempts: "plain",
   benchmarkRuns: "plain",
+  spareRepeats: "plain",
   search: "json",
   baseline: "json",
   warnings: "json",
@@ -110,7 +127,7 @@ export function targetsOf(db: Database, runId: string): TargetRecord[] {
 export function addTo(
   db: Database,
   runId: string,
-  counter: "total_evals" | "attempts" | "benchmark_runs",
+  counter: "total_evals" | "attempts" | "benchmark_runs" | "spare_repeats",
   amount: number,
 ): number {
   const sql = `UPDATE runs SET ${counter} = ${counter} + ? WHERE id = ? RETURNING ${counter}`;

@@ -1,6 +1,7 @@
 import { openItems } from "../engine/batch.ts";
 import { briefPath } from "../engine/briefing.ts";
 import { stopReason } from "../engine/budget.ts";
+import { logFolder } from "../engine/logs.ts";
 import { directoryOf, worktreeOf } from "../engine/pool.ts";
 import { type Run, seedOf, stateOf, targetSpecs } from "../engine/run.ts";
 import { standings } from "../engine/standings.ts";
@@ -34,12 +35,14 @@ export interface Outcome {
   on_pareto_front: boolean;
   total_evals: number;
   left_out?: string[];
+  flags?: string[];
+  log_dir?: string;
   next: string;
 }
 
 export const OUTCOME_FIELDS =
   "`branch`, `status` (ok, failed, rejected, duplicate or running), `success`, `fitness_values`, `reason`, " +
-  "`feedback`, `on_pareto_front`, `total_evals`, and `left_out` for new files that were not committed";
+  "`feedback`, `on_pareto_front`, `total_evals`, and where there are any, `left_out` (new files that were not committed), `flags` and `log_dir`";
 
 export function parentBranches(run: Run, candidate: Candidate): string[] {
   return candidate.parents.map((id) => candidateById(run.db, id).branch);
@@ -101,6 +104,8 @@ export function outcomeOf(run: Run, { candidate, leftOut }: Pick<Submission, "ca
     on_pareto_front: candidate.status === "ok" && standings(run).front.some(({ id }) => id === candidate.id),
     total_evals: stateOf(run).totalEvals,
     ...(leftOut.length > 0 && { left_out: leftOut.slice(0, MAX_LEFT_OUT) }),
+    ...(candidate.flags?.length && { flags: candidate.flags }),
+    ...(candidate.logBytes > 0 && { log_dir: logFolder(run, candidate) }),
     next: nextAfter(run, candidate),
   };
 }

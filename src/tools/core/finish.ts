@@ -17,6 +17,8 @@ export interface Finished {
   seed_obj: number[];
   best_obj: number[];
   improvement: Record<string, Gain>;
+  trade_off: string[];
+  flags: string[];
   total_evals: number;
   benchmark_runs: number;
   warnings: string[];
@@ -35,9 +37,11 @@ export function finishedView(run: Run, result: RunResult): Finished {
     seed_obj: result.seedFitness,
     best_obj: result.winnerFitness,
     improvement: result.improvement,
+    trade_off: result.tradeOff,
+    flags: result.flags,
     total_evals: totalEvals,
     benchmark_runs: benchmarkRuns,
-    warnings,
+    warnings: [...result.flags, ...warnings],
     next: nextStep(run),
   };
 }
@@ -56,7 +60,7 @@ export const finish = defineRunTool({
   returns:
     "`status` (running or finished), `run_id`, `verdict` (improved, no_improvement or unverified), `reason`, " +
     "`best_branch`, `result_branch`, `seed_obj`, `best_obj`, `improvement` {objective: {`percent`, `ci_low`, " +
-    "`ci_high`}} (positive when better), `total_evals`, `benchmark_runs`, `warnings`",
+    "`ci_high`}} (positive when better), `trade_off` (objectives that got worse), `flags` (reasons to distrust the gain), `total_evals`, `benchmark_runs`, `warnings`",
   async handler(run, { verify = true, branch, wait_seconds }, context) {
     const chosen = branch ? candidateNamed(run, branch) : undefined;
     const result = await finishRun(run, { verify, chosen }, patienceOf(context, wait_seconds));

@@ -1,0 +1,82 @@
+import { join } from "node:path";
+import type { Settings } from "../config/settings.ts";
+import { keepStart } from "../text/clip.ts";
+import { usefulOutput } from "./feedback.ts";
+import { type CommandRequest, type CommandResult, runCommand } from "./process/run.ts";
+import { benchmarkEnvironment, maskSecrets, secretValues } from "./secrets.ts";
+
+const MAX_REASON_BYTES = 1000;
+const MAX_FEEDBACK_BYTES = 4000;
+
+/** A folder in which the user's commands run. */
+export interface Bench {
+  settings: Settings;
+  directory: string;
+  /** Set on top of the inherited environment. */
+  env: Record<string, string>;
+  /** Without it, no log or artifact is kept. */
+  logDir?: string | undefined;
+  signal: AbortSignal;
+}
+
+export interface Failure {
+  ok: false;
+  stage: string;
+  reason: string;
+  feedback: string;
+}
+
+export interface StageCommand extends Pick<CommandRequest, "command" | "keepLine" | "measureMemory"> {
+  stage: string;
+  env?: Record<string, string>;
+  /** A folder outside the bench that the command may write to. */
+  outputDir?: string;
+}
+
+export function runStage(bench: Bench, { stage, env, outputDir: _, ...request }: StageCommand): Promise<CommandResult> {
+  return runCommand({
+    ...request,
+    cwd: bench.directory,
+    env: { ...benchmarkEnvironment(process.env, bench.settings.pass_env), ...bench.env, ...env },
+    timeoutSeconds: bench.settings.timeout_seconds,
+    signal: bench.signal,
+    secrets: secretValues(process.env),
+    logPath: bench.logDir && join(bench.logDir, `${stage}.log`),
+  });
+}
+
+/** Text from a command, fit to be stored and shown to an author. */
+export function safeText(text: string, maxBytes: number = MAX_FEEDBACK_BYTES): string {
+  return keepStart(maskSecrets(text, secretValues(process.env)), maxBytes);
+}
+
+export function failure(
+  stage: string,
+  reason: string,
+  output?: Pick<CommandResult, "stdout" | "stderr">,
+  note = "",
+): Failure {
+  const useful = output ? usefulOutput(output, secretValues(process.env)) : "";
+  const feedback = safeText(`[${stage}] ${[keepStart(note, 1500), useful].filter(Boolean).join("\n") || reason}`);
+  return { ok: false, stage, reason: safeText(reason, MAX_REASON_BYTES), feedback };
+}
+
+export function exitFailure(bench: Bench, stage: string, result: CommandResult): Failure | undefined {
+  if (result.timedOut)
+    return failure(stage, `The ${stage} command timed out after ${bench.settings.timeout_seconds} s.`, result);
+  if (result.exitCode === 0) return undefined;
+  const ending = result.signal ? `was killed by ${result.signal}` : `exited with code ${result.exitCode}`;
+  return failure(stage, `The ${stage} command ${ending}.`, result);
+}
+
+export type CheckStage = "setup" | "build" | "quick" | "test";
+
+/** Runs those of the stages that are configured, up to the first failure. */
+export async function runChecks(bench: Bench, stages: readonly CheckStage[]): Promise<Failure | undefined> {
+  for (const stage of stages) {
+    const command = bench.settings[`${stage}_cmd`];
+    const failed = command && exitFailure(bench, stage, await runStage(bench, { stage, command }));
+    if (failed) return failed;
+  }
+  return undefined;
+}

@@ -1,0 +1,43 @@
+import { formatNumber } from "../text/numbers.ts";
+import { type Bench, type Failure, failure } from "./bench.ts";
+import { execute } from "./execution.ts";
+import type { Pin } from "./formats/read.ts";
+import { constraintFailure, constraintsOf, sampleOf } from "./sample.ts";
+
+/** How each command's output was read for the seed, by stage. */
+export type Pins = Record<string, Pin>;
+
+/**
+ * Runs the cheaper benchmarks in order, and adds their pins to `pins`. The seed only sets the pins: a threshold says
+ * which variants deserve the full benchmark, and the seed always does.
+ */
+export async function runCascade(bench: Bench, pins: Pins, isSeed: boolean): Promise<Failure | undefined> {
+  const [first] = bench.settings.objectives;
+  for (const [index, { cmd, threshold, constraints }] of bench.settings.cascade.entries()) {
+    const stage = `cascade-${index + 1}`;
+    const bounds = constraintsOf(constraints);
+    const objectives = first && threshold !== undefined ? [first.name] : [];
+    const request = { stage, command: cmd, objectives, required: bounds.map(({ metric }) => metric), pin: pins[stage] };
+    const sample = sampleOf(bench, stage, await execute(bench, request));
+    if (!sample.ok) return sample;
+    pins[stage] ??= sample.pin;
+    if (isSeed) continue;
+    const [value] = sample.values;
+    if (
+      first &&
+      threshold !== undefined &&
+      value !== undefined &&
+      (first.direction === "max" ? value < threshold : value > threshold)
+    ) {
+      return failure(
+        stage,
+        `It missed the threshold of ${threshold}: ${first.name} is ${formatNumber(value)}.`,
+        undefined,
+        sample.feedback ?? "",
+      );
+    }
+    const failed = constraintFailure(stage, sample, bounds);
+    if (failed) return failed;
+  }
+  return undefined;
+}

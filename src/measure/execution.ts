@@ -1,0 +1,47 @@
+import { mkdirSync } from "node:fs";
+import { join } from "node:path";
+import { withScratchFolder } from "../git/objects.ts";
+import { keepArtifacts } from "./artifacts.ts";
+import { type Bench, runStage } from "./bench.ts";
+import { mayHoldMetric, type Pin, type Reading, readMetrics } from "./formats/read.ts";
+import { loadResultFiles } from "./formats/result-files.ts";
+import type { CommandResult } from "./process/run.ts";
+
+export interface ExecutionRequest {
+  stage: string;
+  command: string;
+  objectives: readonly string[];
+  /** Further metrics, which constraints need. */
+  required: readonly string[];
+  pin: Pin | undefined;
+  instance?: string;
+}
+
+/** One run of a command that prints metrics. The reading means nothing unless the command succeeded. */
+export interface Execution {
+  result: CommandResult;
+  reading: Reading;
+}
+
+export function execute(bench: Bench, request: ExecutionRequest): Promise<Execution> {
+  const { stage, command, objectives, required, pin, instance } = request;
+  const { benchmark_format: format, metric_regex: regex, pass_string } = bench.settings;
+  const names = [...objectives, ...required];
+  // A new folder each time, so that a result file from an earlier run can never be read.
+  return withScratchFolder(async (folder) => {
+    const env = { EVO_RESULT_FILE: join(folder, "result.json"), EVO_RESULTS_DIR: join(folder, "results") };
+    mkdirSync(env.EVO_RESULTS_DIR);
+    const result = await runStage(bench, {
+      stage,
+      command,
+      env: { ...env, ...(instance !== undefined && { EVO_INSTANCE: instance }) },
+      outputDir: folder,
+      measureMemory: names.includes("peak_rss_mb"),
+      keepLine: (line) => mayHoldMetric(line, names) || (pass_string !== undefined && line.includes(pass_string)),
+    });
+    const files = await loadResultFiles(env.EVO_RESULT_FILE, env.EVO_RESULTS_DIR);
+    if (bench.logDir) keepArtifacts(env.EVO_RESULTS_DIR, bench.logDir);
+    const asked = { objectives, required, pin, ...(objectives.length > 0 && { format, regex }) };
+    return { result, reading: readMetrics({ ...result, files }, asked) };
+  });
+}

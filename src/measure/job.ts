@@ -1,0 +1,57 @@
+import type { Settings } from "../config/settings.ts";
+import type { Worktree } from "../git/worktree.ts";
+import type { RepeatRule } from "../stats/repeats.ts";
+import type { SequentialTest } from "../stats/sequential.ts";
+import type { CheckStage, Failure } from "./bench.ts";
+import type { Pins } from "./cascade.ts";
+import type { Sample } from "./sample.ts";
+
+/** One commit to run, in a worktree that holds exactly that commit. */
+export interface Site {
+  worktree: Worktree;
+  commit: string;
+  /** Files that must not change while commands run, from the top of the repository. */
+  watched: string[];
+  logDir?: string | undefined;
+}
+
+export type Task =
+  /** One site: its checks, the cascade, then samples. */
+  | { kind: "measure"; checks: CheckStage[]; cascade: "seed" | "variant" | "skip"; repeat: RepeatRule }
+  /** The seed's site and a winner's: all checks and the holdout on each, then samples in turns. */
+  | { kind: "compare"; test: SequentialTest; holdout: boolean };
+
+/** A unit of measuring that runs on one machine. It is plain data, and so is its result. */
+export interface Job {
+  task: Task;
+  sites: Site[];
+  settings: Settings;
+  pins: Pins;
+}
+
+export interface SiteResult {
+  samples: Sample[];
+  failure?: Failure | undefined;
+  /** The objectives as the holdout printed them, if it did. */
+  holdout?: number[] | undefined;
+  /** Those of the watched files that changed. */
+  changed: string[];
+}
+
+export interface JobResult {
+  sites: SiteResult[];
+  pins: Pins;
+  benchmarkRuns: number;
+}
+
+/** The right to run jobs without disturbing anyone else's. */
+export interface Turn {
+  /** Whether it took a while to come, in which files and standings may have changed. */
+  waited: boolean;
+  run(job: Job): Promise<JobResult>;
+}
+
+/** Decides where and when jobs run. */
+export interface Executor {
+  withTurn<T>(signal: AbortSignal, work: (turn: Turn) => Promise<T>): Promise<T>;
+}

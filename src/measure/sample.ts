@@ -1,0 +1,88 @@
+import { hostname } from "node:os";
+import { type Constraint, parseConstraint } from "../config/constraint.ts";
+import { formatNumber } from "../text/numbers.ts";
+import { type Bench, exitFailure, type Failure, failure, safeText } from "./bench.ts";
+import { type Execution, execute } from "./execution.ts";
+import type { Pin } from "./formats/read.ts";
+
+/** One successful run of a benchmark, or of a whole suite. */
+export interface Sample {
+  ok: true;
+  values: number[];
+  metrics: Record<string, number>;
+  /** Never shown to an author. */
+  privateMetrics: Record<string, number>;
+  /** What the benchmark itself has to tell the author. */
+  feedback: string | null;
+  origins: string[];
+  pin: Pin;
+  /** By the engine's own clock. */
+  seconds: number;
+  machine: string;
+}
+
+export function constraintsOf(texts: readonly string[] = []): Constraint[] {
+  return texts.flatMap((text) => parseConstraint(text) ?? []);
+}
+
+export function sampleOf(bench: Bench, stage: string, { result, reading }: Execution): Sample | Failure {
+  const failed = exitFailure(bench, stage, result);
+  if (failed) return failed;
+  if (!reading.ok) return failure(stage, reading.reason, result, reading.textFeedback);
+  const { values, metrics, privateMetrics, pin, origins, textFeedback } = reading;
+  const feedback = textFeedback ? safeText(textFeedback) : null;
+  const where = { seconds: result.wallSeconds, machine: hostname() };
+  return {
+    ok: true,
+    values,
+    metrics,
+    privateMetrics,
+    feedback,
+    origins: origins.map((origin) => safeText(origin)),
+    pin,
+    ...where,
+  };
+}
+
+export function constraintFailure(
+  stage: string,
+  sample: Sample,
+  constraints: readonly Constraint[],
+): Failure | undefined {
+  for (const { text, metric, holds } of constraints) {
+    const shown = sample.metrics[metric];
+    if (holds(shown ?? sample.privateMetrics[metric] ?? Number.NaN)) continue;
+    const reason =
+      shown === undefined
+        ? "A constraint on a private metric is not met."
+        : `The constraint ${text} is not met: ${metric} is ${formatNumber(shown)}.`;
+    return failure(stage, reason, undefined, sample.feedback ?? "");
+  }
+  return undefined;
+}
+
+/** Runs the benchmark command once, on one instance if there is a suite. */
+export function executeBenchmark(bench: Bench, pin: Pin | undefined, instance?: string): Promise<Execution> {
+  const { benchmark_cmd: command, objectives, constraints } = bench.settings;
+  const required = constraintsOf(constraints).map(({ metric }) => metric);
+  return execute(bench, {
+    stage: "benchmark",
+    command,
+    objectives: objectives.map(({ name }) => name),
+    required,
+    pin,
+    instance,
+  });
+}
+
+/** A run of the benchmark counts only if it also prints the pass string and meets every constraint. */
+export function benchmarkSample(bench: Bench, execution: Execution): Sample | Failure {
+  const { pass_string, constraints } = bench.settings;
+  const sample = sampleOf(bench, "benchmark", execution);
+  if (!sample.ok) return sample;
+  const { stdout, stderr } = execution.result;
+  if (pass_string && !stdout.includes(pass_string) && !stderr.includes(pass_string)) {
+    return failure("benchmark", "The benchmark did not print its pass string.", execution.result);
+  }
+  return constraintFailure("constraint", sample, constraintsOf(constraints)) ?? sample;
+}
