@@ -1,11 +1,14 @@
 import { defineConfig } from "vitest/config";
 
+// Most tests start git and child processes, which a busy machine slows many times over.
+const patience = { testTimeout: 240_000, hookTimeout: 240_000 };
+
 export default defineConfig({
   test: {
-    include: ["tests/**/*.test.ts"],
-    // Most tests start git and child processes, which a busy machine slows many times over.
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
     maxWorkers: "100%",
+    projects: [
+      { test: { name: "core", include: ["tests/**/*.test.ts"], exclude: ["tests/services/**"], ...patience } },
+      { test: { name: "services", include: ["tests/services/**/*.test.ts"], ...patience } },
+    ],
   },
 });

@@ -37,3 +37,8 @@ export function wantsAnotherSample(
   };
   return leadsBy(-CONTENDER) && (samples.length === 1 || !leadsBy(CLEAR_LEAD));
 }
+
+/** The most samples that one variant may take, given the repeats that earlier ones left unused. */
+export function contenderSamples(leaderRepeats: number, spareRepeats: number): number {
+  return 1 + Math.min(leaderRepeats, 1 + Math.max(0, spareRepeats));
+}
