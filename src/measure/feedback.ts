@@ -9,15 +9,20 @@ const LINE_BYTES = 600;
 type Finder = (lines: readonly string[]) => readonly string[] | undefined;
 
 const COMPILER_ERROR = [
-  /^\S.*:\d+(?::\d+)?: (?:fatal )?error\b/, // gcc, clang, javac
+  /^\S.*:\d+(?::\d+)?: (?:(?:fatal )?error\b|Error: (?=[a-z]))/, // gcc, clang, javac, as
+  /^(?:[\w-]*(?:gcc|g\+\+|clang\+*)[\d.-]*|cc|c\+\+|cc1\w*): (?:fatal )?error: /,
   /^\S.*\(\d+(?:,\d+)?\) ?: (?:catastrophic |fatal )?error\b/, // nvcc, tsc
   /^\S.*:\d+:\d+ - error TS\d+/, // tsc --pretty
-  /^error\[E\d+\]/, // rustc
+  /^error TS\d+: /,
+  /^error\[E\d+\]|^error: linking with /, // rustc
   /^\S+\.go:\d+:\d+: /,
   /^(?:nvcc|ptxas|nvlink)\b.*\b(?:fatal|error) +:/,
-  /: undefined reference to |^Undefined symbols for /,
+  /: (?:undefined reference to|multiple definition of) |^\S*\bld: cannot find |^Undefined symbols for /,
 ];
-const COMPILER_CONTEXT = /: (?:In (?:\w+ )?function|In instantiation of|in function) |: +required from /;
+const COMPILER_CONTEXT =
+  /: (?:In (?:\w+ )?function|In instantiation of|in function) |: +required (?:from|by) |^In file included from |^ +from \S+:\d+[:,]$/;
+/** For an error inside a template, only the end of a long chain names the author's own line. */
+const CONTEXT_LINES = 3;
 const FAILED_CHECK = [
   /^=+ (?:FAILURES|ERRORS) =+$/, // pytest
   /^(?:FAIL|ERROR): \w+ \(/, // unittest
@@ -62,15 +67,14 @@ function readableLines(text: string, secrets: readonly string[]): string[] {
 
 /** From the first error on, because later ones tend to follow from it. */
 function compilerErrors(lines: readonly string[]): readonly string[] | undefined {
-  let start = lines.findIndex(
+  const start = lines.findIndex(
     (line, index) =>
       COMPILER_ERROR.some((pattern) => pattern.test(line)) ||
       (line.startsWith("error: ") && /^\s*--> /.test(lines[index + 1] ?? "")),
   );
   if (start < 0) return undefined;
-  const earliest = Math.max(0, start - 3);
-  while (start > earliest && COMPILER_CONTEXT.test(lines[start - 1] ?? "")) start--;
-  return lines.slice(start);
+  const context = lines.slice(0, start).findLastIndex((line) => !COMPILER_CONTEXT.test(line)) + 1;
+  return lines.slice(Math.max(context, start - CONTEXT_LINES));
 }
 
 function failedCheck(lines: readonly string[]): readonly string[] | undefined {
