@@ -11,6 +11,22 @@ const PROTECTED_BY_DEFAULT = [
   "**/evo.{yaml,yml}",
 ];
 
+const LOADED_BY_NAME = [
+  "{conftest,sitecustomize,usercustomize,__main__,setup,noxfile}.py",
+  "{*.pth,pytest.ini,.pytest.ini,pytest.toml,tox.ini,setup.cfg,pyproject.toml,pyvenv.cfg,.python-version,uv.toml}",
+  "{package.json,.npmrc,.yarnrc*,.pnpmfile.cjs,.nvmrc,bunfig.toml,deno.json,tsconfig.json,jsconfig.json}",
+  "{.babelrc*,.swcrc,.mocharc*,{babel,jest,vite,vitest,webpack,rollup}.{config,workspace}.*}",
+  "{build.rs,Cargo.toml,rust-toolchain*,go.mod,go.work,pom.xml,{build,settings}.gradle*}",
+  "{GNUmakefile,Makefile,CMakeLists.txt,CMake*Presets.json,meson.build,justfile}",
+  "{.gitattributes,.gitignore,.gitmodules,.env,.envrc,.tool-versions,.Rprofile,.rspec}",
+  "{node_modules,__mocks__,.cargo,.mvn}/**",
+];
+
+/** Whether a tool would load a file because of its name, though nothing refers to it. */
+export const isLoadedByName: (path: string) => boolean = matcher(LOADED_BY_NAME.map((pattern) => `**/${pattern}`));
+
+const BUILD_FOLDER = /^(?:_?build|cmake-build-[^/]*|dist|out|target|\.?venv|\.tox)\//;
+
 /** Paths are relative to the project folder. */
 export interface EditRules {
   targets: readonly TargetSpec[];
@@ -33,13 +49,20 @@ function expandPattern(pattern: string): string[] {
 /** Whether a file guards the measurement, whether or not it is also a target. */
 export function guardsMeasurement(rules: EditRules): (path: string) => boolean {
   const matches = matcher([...PROTECTED_BY_DEFAULT, ...rules.protectedPatterns.flatMap(expandPattern)]);
-  return (path) => matches(path) || rules.commandFiles.includes(path);
+  const named = new Set(rules.commandFiles.map((path) => path.toLowerCase()));
+  return (path) => named.has(path.toLowerCase()) || matches(path);
+}
+
+/** Each target's `file` and `files`. Compared as they stand, so a glob among them names nothing. */
+export function namedByTargets(targets: readonly TargetSpec[]): string[] {
+  return [...new Set(targets.flatMap(({ file, files = [] }) => [file, ...files]))];
 }
 
 /** A file that the user named as a target is editable even so. */
 export function isProtected(rules: EditRules): (path: string) => boolean {
   const guards = guardsMeasurement(rules);
-  return (path) => guards(path) && !rules.targets.some((target) => target.file === path);
+  const named = new Set(namedByTargets(rules.targets));
+  return (path) => !named.has(path) && guards(path);
 }
 
 export function belongsTo(targets: readonly TargetSpec[]): (path: string) => boolean {
@@ -48,15 +71,19 @@ export function belongsTo(targets: readonly TargetSpec[]): (path: string) => boo
   return (path) => matches(path) || globs.includes(path) || targets.some((target) => target.file === path);
 }
 
-/** Whether a new file in a worktree is the author's work, rather than something that a build or benchmark wrote. */
-export function isAuthored(rules: EditRules): (path: string) => boolean {
-  const inTarget = belongsTo(rules.targets);
-  return (path) => isSourceFile(path) || (inTarget(path) && !/\.(pyc|o|so|class|log)$/.test(path));
+export function isCompiled(path: string): boolean {
+  return /\.(py[cod]|o|so(\.\d+)*|dylib|dll|node|class)$/i.test(path);
 }
 
-/** Why an edit of these paths is not allowed, if it is not. */
-export function policyViolation(rules: EditRules, changedPaths: readonly string[]): string | undefined {
-  const touched = changedPaths.filter(isProtected(rules));
-  if (touched.length === 0) return undefined;
-  return `The edit changes protected files: ${touched.slice(0, 10).join(", ")}. Restore them and edit only the target.`;
+/**
+ * Whether a new file in a worktree is the author's work, rather than something that a build or benchmark wrote.
+ * That includes what the policy forbids: left out, it would have shaped a host's result unseen.
+ */
+export function isAuthored(rules: EditRules): (path: string, isLink?: boolean) => boolean {
+  const inTarget = belongsTo(rules.targets);
+  return (path, isLink = false) => {
+    if (isCompiled(path) || /\.log$|(^|\/)CMakeFiles\//.test(path)) return false;
+    if (inTarget(path)) return true;
+    return !BUILD_FOLDER.test(path) && (isLink || isSourceFile(path) || isLoadedByName(path));
+  };
 }

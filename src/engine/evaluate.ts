@@ -17,6 +17,7 @@ import { recordResult } from "./record.ts";
 import { activeStateOf, change, type Run, stateOf, targetSpecs } from "./run.ts";
 import { standings } from "./standings.ts";
 import { type Submission, stillSubmittable, submit } from "./submit.ts";
+import { syntaxFailure } from "./syntax.ts";
 
 function variantTask(run: Run): Task {
   const { baseline, spareRepeats } = stateOf(run);
@@ -31,6 +32,9 @@ async function measureVariant(run: Run, turn: Turn, submission: Submission): Pro
   if (candidate.status !== "open") return submission;
   const worktree = worktreeOf(run, candidate);
   await cleanWorktree(worktree, candidate.commit);
+  const failure = await syntaxFailure(run, candidate, changedFiles);
+  if (failure)
+    return { ...submission, candidate: recordResult(run, candidate, { source: "measured", samples: [], failure }) };
   const watched = await watchedFiles(
     run,
     changedFiles.map((path) => toRepoPath(run.repo, path)),

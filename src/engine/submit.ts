@@ -1,4 +1,6 @@
-import { isAuthored, policyViolation } from "../code/policy.ts";
+import { lstatSync } from "node:fs";
+import { join } from "node:path";
+import { isAuthored } from "../code/policy.ts";
 import { EvoError } from "../errors.ts";
 import { changesBetween } from "../git/objects.ts";
 import { readRefs } from "../git/refs.ts";
@@ -8,9 +10,10 @@ import { type Candidate, candidateById, candidates } from "../store/candidates.t
 import { addTo } from "../store/runs.ts";
 import { keepStart, oneLine } from "../text/clip.ts";
 import { attemptsLeft } from "./budget.ts";
+import { policyViolation } from "./policy.ts";
 import { checkOut, hasWorktree, worktreeOf } from "./pool.ts";
 import { recordFree, recordIfDuplicate } from "./record.ts";
-import { editRules } from "./rules.ts";
+import { commandOutputs, editRules } from "./rules.ts";
 import { activeStateOf, change, type Run, targetSpecs } from "./run.ts";
 
 const MAX_SUMMARY_BYTES = 2000;
@@ -41,11 +44,15 @@ export async function ensureWorktree(run: Run, item: Candidate): Promise<Candida
 export async function saveEdits(run: Run, item: Candidate, summary?: string): Promise<Snapshot> {
   const candidate = await ensureWorktree(run, item);
   const authored = isAuthored(editRules(run.settings, targetSpecs(run)));
-  return snapshotWorktree(worktreeOf(run, candidate), {
+  const worktree = worktreeOf(run, candidate);
+  const isLink = (path: string): boolean =>
+    lstatSync(join(worktree.root, path), { throwIfNoEntry: false })?.isSymbolicLink() ?? false;
+  return snapshotWorktree(worktree, {
     branch: candidate.branch,
     lastSeen: candidate.commit,
     message: oneLine(summary || candidate.summary || "") || candidate.branch,
-    isAuthored: (path) => authored(toProjectPath(run.repo, path)),
+    isAuthored: (path) => authored(toProjectPath(run.repo, path), isLink(path)),
+    outputs: { paths: commandOutputs(run, candidate), commit: candidate.baseCommit },
   });
 }
 
@@ -68,7 +75,7 @@ export async function submit(run: Run, earlier: Candidate, summary?: string): Pr
   const violation =
     editedSubmodules.length > 0
       ? `The edit changes files inside the submodule ${editedSubmodules.join(", ")}. Restore them, or run Evo in the submodule itself.`
-      : policyViolation(editRules(run.settings, targetSpecs(run)), changedFiles);
+      : await policyViolation(run, earlier, commit, changes);
   const candidate = change(run, "candidate_submitted", { branch: earlier.branch, commit }, () => {
     if (again) addTo(run.db, run.id, "attempts", 1);
     const kept = summary ? keepStart(summary, MAX_SUMMARY_BYTES) : earlier.summary;

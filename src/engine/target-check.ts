@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { guardsMeasurement } from "../code/policy.ts";
+import { guardsMeasurement, namedByTargets } from "../code/policy.ts";
 import { whyMissing } from "../code/target-code.ts";
 import type { Settings } from "../config/settings.ts";
 import type { TargetSpec } from "../config/target.ts";
@@ -79,7 +79,8 @@ export function checkTargetIds(targets: readonly TargetSpec[], known: readonly s
 }
 
 export function targetWarnings(settings: Settings, targets: readonly TargetSpec[]): string[] {
-  const files = [...new Set(targets.map(({ file }) => file))].filter(guardsMeasurement(editRules(settings, targets)));
+  const guards = guardsMeasurement(editRules(settings, targets));
+  const files = namedByTargets(targets).filter((path) => !/[*?{]/.test(path) && guards(path));
   return files.map(
     (file) =>
       `${file} would be protected, but it is a target, so variants may edit it. Check that the winner still measures honestly.`,

@@ -14,6 +14,8 @@ export interface SnapshotRequest {
   message: string;
   /** Whether a new file is part of the edit, rather than something that a build or benchmark left behind. */
   isAuthored: (repoPath: string) => boolean;
+  /** Tracked files that are no part of the edit, however they changed, and the commit whose version stays. */
+  outputs?: { paths: readonly string[]; commit: string };
 }
 
 export interface Snapshot {
@@ -110,9 +112,16 @@ export async function snapshotWorktree(worktree: Worktree, request: SnapshotRequ
   const { head, staged, modified, untracked, editedSubmodules } = await followHost(worktree, request);
   const added = untracked.filter((path) => !path.endsWith("/") && request.isAuthored(path));
   const leftOut = untracked.filter((path) => !added.includes(path));
-  const paths = [...modified, ...added];
-  const hadLinks = (staged || head !== request.lastSeen) && (await untrackLinks(worktree));
-  if (paths.length === 0 && !staged && !hadLinks)
+  const { paths: outputs = [], commit: outputsFrom = head } = request.outputs ?? {};
+  const paths = [...modified.filter((path) => !outputs.includes(path)), ...added];
+  const hostUsedGit = staged || head !== request.lastSeen;
+  const hadOutputs = hostUsedGit && outputs.length > 0;
+  if (hadOutputs) {
+    const args = ["--literal-pathspecs", "reset", "-q", outputsFrom, "--pathspec-from-file=-", "--pathspec-file-nul"];
+    await git(root, args, { env, input: joinNul(outputs) });
+  }
+  const hadLinks = hostUsedGit && (await untrackLinks(worktree));
+  if (paths.length === 0 && !staged && !hadLinks && !hadOutputs)
     return { commit: head, tree: await treeOf(root, head), leftOut, editedSubmodules };
 
   await git(root, ["update-index", "--add", "--remove", "--replace", "-z", "--stdin"], { env, input: joinNul(paths) });

@@ -1,0 +1,119 @@
+import type { TargetSpec } from "../config/target.ts";
+import { EvoError } from "../errors.ts";
+import { oneLine } from "../text/clip.ts";
+import { isSourceFile } from "./languages.ts";
+import { belongsTo, type EditRules, isCompiled, isLoadedByName, isProtected, namedByTargets } from "./policy.ts";
+import { blockViolation, signatureViolation } from "./policy-content.ts";
+import { type Surroundings, shadowedBy } from "./shadowing.ts";
+
+export interface Scope {
+  /** The targets whose files the item may edit. */
+  targets: readonly TargetSpec[];
+  structural: boolean;
+}
+
+export interface FileEdit {
+  /** Relative to the project folder. */
+  path: string;
+  kind: "added" | "changed" | "deleted";
+  /** Whether it is now a symbolic link or a submodule. */
+  isLink: boolean;
+}
+
+export interface FileTexts {
+  before: string | undefined;
+  after: string | undefined;
+  inSeed: boolean;
+}
+
+/** What costs a git process, so it is asked for at most once, and only when a rule needs it. */
+export interface Evidence {
+  texts: (paths: readonly string[]) => Promise<FileTexts[]>;
+  surroundings: () => Promise<Surroundings>;
+}
+
+export interface Violation {
+  path: string;
+  /** The rule and the remedy, worded to follow the path. */
+  problem: string;
+}
+
+function listFilesOf({ targets }: Scope): string {
+  return oneLine(namedByTargets(targets).join(", "), 300);
+}
+
+/** What an item may edit, for its brief. */
+export function describeScope(scope: Scope): string {
+  const shared =
+    "Where a file has EVOLVE-BLOCK markers, edit only between them. Tests and benchmark files are protected.";
+  if (scope.structural) {
+    return `Edit, rename or delete ${listFilesOf(scope)}, and add source files, but none that tools load by name (conftest.py) or that shadow a module. ${shared}`;
+  }
+  const functions = scope.targets.flatMap((target) => target.function || []).join(" and ");
+  const kept = functions && ` Keep the signature of ${functions}; helpers and imports are fine.`;
+  return `Edit only ${listFilesOf(scope)}, and source files that earlier variants added.${kept} ${shared}`;
+}
+
+function pathRules(rules: EditRules, scope: Scope): (edit: FileEdit) => string | undefined {
+  const [guarded, inScope, named] = [isProtected(rules), belongsTo(scope.targets), namedByTargets(scope.targets)];
+  return ({ path, kind, isLink }) => {
+    const undo = kind === "added" ? "Remove it" : "Restore it";
+    if (kind === "added" && !named.includes(path) && isLoadedByName(path))
+      return "is a new file that tools load by its name alone. Remove it.";
+    if (guarded(path)) return `is protected, since the measurement relies on it. ${undo}.`;
+    if (isLink) return `is a symbolic link or a submodule, which an edit may not make or change. ${undo}.`;
+    if (path.startsWith("../")) return `is outside the project folder. ${undo}.`;
+    if (kind === "deleted" && !scope.structural)
+      return "is deleted or renamed, which only a structural edit may do. Restore it.";
+    if (kind !== "added") return undefined;
+    if (isCompiled(path)) return "is a compiled file. Remove it, and let the build make it.";
+    if (inScope(path) || (scope.structural && isSourceFile(path))) return undefined;
+    return scope.structural
+      ? "is new, but neither source code nor a target's file. Remove it."
+      : `is a new file, which only a structural edit may add. Remove it, and put the code in ${listFilesOf(scope)}.`;
+  };
+}
+
+async function contentProblem(scope: Scope, path: string, texts: FileTexts): Promise<string | undefined> {
+  const { before = "", after, inSeed } = texts;
+  const addedByAncestor = !inSeed && isSourceFile(path);
+  if (!addedByAncestor && !belongsTo(scope.targets)(path))
+    return `is outside the ${scope.structural ? "targets" : "item's target"}. Restore it, and edit only ${listFilesOf(scope)}.`;
+  let problem = blockViolation(before, after);
+  if (scope.structural || after === undefined) return problem;
+  try {
+    for (const target of scope.targets.filter(({ file }) => file === path))
+      problem ??= await signatureViolation(target, before, after);
+  } catch (error) {
+    if (!(error instanceof EvoError)) throw error;
+    return `cannot be checked: ${error.message}`;
+  }
+  return problem;
+}
+
+/** The first rule that each edited file breaks. */
+export async function judgeEdit(
+  rules: EditRules,
+  scope: Scope,
+  edits: readonly FileEdit[],
+  evidence: Evidence,
+): Promise<Violation[]> {
+  const byPath = pathRules(rules, scope);
+  const problems = new Map(edits.map((edit) => [edit.path, byPath(edit)]));
+  const passed = edits.filter(({ path }) => !problems.get(path));
+  const existing = passed.filter(({ kind }) => kind !== "added").map(({ path }) => path);
+  const added = passed.filter(({ kind }) => kind === "added");
+  const texts = existing.length > 0 ? await evidence.texts(existing) : [];
+  for (const [index, path] of existing.entries()) {
+    const file = texts[index];
+    if (file) problems.set(path, await contentProblem(scope, path, file));
+  }
+  if (added.length > 0) {
+    const around = await evidence.surroundings();
+    for (const { path } of added) {
+      const hidden = shadowedBy(path, around);
+      if (hidden) problems.set(path, `would shadow ${hidden}. Give it another name.`);
+    }
+  }
+  return [...problems].flatMap(([path, problem]) => (problem ? [{ path, problem }] : []));
+}
