@@ -37,7 +37,7 @@ export async function syntaxFailure(
     });
     if (!problem) continue;
     const secrets = secretValues(process.env);
-    const reason = `${path}:${problem.line}: ${oneLine(maskSecrets(problem.message, secrets))}`;
+    const error = `${path}:${problem.line}: ${oneLine(maskSecrets(problem.message, secrets))}`;
     return {
       ...failure("syntax", reason),
       feedback: `${reason}\n${keepStart(maskSecrets(problem.text, secrets), MAX_LINE_BYTES)}`,

@@ -58,7 +58,7 @@ test("a syntax error fails before the build, with no benchmark run", async () =>
   const { benchmark_runs } = await call("evo_get_status");
   write(item.worktree, { "cost.mjs": costFile("(1 +") });
   const outcome = await call("evo_evaluate", { branch: item.branch });
-  expect(outcome).toMatchObject({ status: "failed", stage: "syntax" });
+  expect(outcome).toMatchObject({ status: "failed", reason: expect.stringMatching(/^The syntax check failed/) });
   expect(outcome.feedback).toMatch(/cost.mjs:2: SyntaxError.*\n {2}return \(1 \+;/);
   expect(await call("evo_get_status")).toMatchObject({ benchmark_runs });
 });

@@ -62,7 +62,10 @@ test.each(["--assume-unchanged", "--skip-worktree"])("an edit hidden by %s neith
 test("never deletes or writes through a link", async () => {
   const outside = scratch();
   write(outside, { "keep.txt": "keep" });
-  const { repo, nextItem, tryCost, finish } = await startSmallRun({ link_paths: ["data/set"], cache_paths: ["data"] });
+  const { repo, nextItem, tryCost, finish } = await startSmallRun(
+    { link_paths: ["data/set"], cache_paths: ["data"] },
+    { files: { ".gitignore": "stray\n" } },
+  );
   write(repo, { "node_modules/a.js": "a", "data/set/rows": "rows" });
   const { worktree } = await nextItem();
   rmSync(join(worktree, "data"), { recursive: true });
