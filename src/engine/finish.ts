@@ -1,5 +1,6 @@
 import { EvoError } from "../errors.ts";
 import { commitTree } from "../git/objects.ts";
+import { readRefs, updateRefs } from "../git/refs.ts";
 import { type Candidate, candidateById } from "../store/candidates.ts";
 import { withLock } from "../store/lock.ts";
 import type { RunResult } from "../store/runs.ts";
@@ -34,6 +35,15 @@ function commitResult(run: Run, judgement: Judgement): Promise<string> {
   return commitTree(run.repo.root, { tree, parents: [stateOf(run).seedCommit], message });
 }
 
+/** A winner that is verified later keeps its branch, whose commit should then give the new verdict. */
+async function renewResultBranch(run: Run, earlier: RunResult | null, result: RunResult): Promise<void> {
+  if (!result.resultCommit || earlier?.resultBranch !== result.resultBranch) return;
+  const ref = `refs/heads/${result.resultBranch}`;
+  const found = (await readRefs(run.repo.root, [ref])).get(ref);
+  if (!found || found.worktree || found.commit !== earlier.resultCommit) return;
+  await updateRefs(run.repo.root, [{ kind: "move", ref, commit: result.resultCommit, from: found.commit }]);
+}
+
 async function conclude(run: Run, request: FinishRequest, signal: AbortSignal): Promise<RunResult> {
   await withRunLock(run, () => selectGeneration(run));
   const asked = request.chosen ?? candidateById(run.db, standings(run).best.id);
@@ -55,6 +65,7 @@ async function conclude(run: Run, request: FinishRequest, signal: AbortSignal): 
     // Another process may have opened a generation during the verification.
     await selectGeneration(run);
     change(run, "run_finished", { ...result }, () => updateRun(run, { status: "finished", result, unpublished: true }));
+    await renewResultBranch(run, earlier, result);
     await publish(run);
   });
   return result;

@@ -85,7 +85,8 @@ function nothingBeatTheSeed(run: Run): Judgement {
 
 /** Verifies a candidate. Unless the caller chose it, runners-up get their turn if it fails. */
 export async function judge(run: Run, asked: Candidate, chosen: boolean, signal: AbortSignal): Promise<Judgement> {
-  if (asked.operation === "seed") return nothingBeatTheSeed(run);
+  if (asked.operation === "seed")
+    return chosen ? fromSearch(run, asked, "no_improvement", "The seed was chosen.") : nothingBeatTheSeed(run);
   let queue = chosen ? [asked] : contenders(run, asked);
   const setbacks: Judgement[] = [];
   let comparisons = 0;

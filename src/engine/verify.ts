@@ -1,7 +1,8 @@
 import { changesBetween } from "../git/objects.ts";
 import { removeWorktrees, switchWorktree } from "../git/worktree.ts";
 import { type Failure, failure } from "../measure/bench.ts";
-import type { Site, SiteResult } from "../measure/job.ts";
+import { isBuiltIn } from "../measure/formats/read.ts";
+import type { Site, SiteResult, Task } from "../measure/job.ts";
 import { doubtsAbout, type Observed } from "../measure/plausibility.ts";
 import { pairsOf } from "../measure/runner.ts";
 import { toCosts } from "../search/objectives.ts";
@@ -17,6 +18,8 @@ import { change, type Run, seedOf, stateOf } from "./run.ts";
 
 /** The holdout runs once on each side, so only a loss this many deviations wide is held against the winner. */
 const HOLDOUT_DEVIATIONS = 4;
+/** What starting a process can vary by on a busy machine, in seconds; as MB it is negligible. */
+const START_JITTER = 0.5;
 
 export interface Comparison {
   kind: "compared";
@@ -50,12 +53,22 @@ function holdoutGains(
   seed: readonly number[],
   winner: readonly number[],
   noise: readonly Spread[],
-): { gain: number; slack: number }[] {
+): { gain: number; slack: number; printed: boolean }[] {
   const [before, after] = [toCosts(seed, run.settings.objectives), toCosts(winner, run.settings.objectives)];
-  return before.map((cost, index) => ({
-    gain: cost - (after[index] ?? cost),
-    slack: HOLDOUT_DEVIATIONS * Math.SQRT2 * deviationAt(noise[index], seed[index] ?? 0),
-  }));
+  return before.map((cost, index) => {
+    const start = seed[index] ?? 0;
+    const printed = !isBuiltIn(run.settings.objectives[index]?.name ?? "");
+    // Every command has a time and a peak, also a holdout that only checks answers, so only a doubling counts there.
+    const leeway = printed ? 0 : start + START_JITTER;
+    const slack = leeway + HOLDOUT_DEVIATIONS * Math.SQRT2 * deviationAt(noise[index], start);
+    return { gain: cost - (after[index] ?? cost), slack, printed };
+  });
+}
+
+/** A winner that went first and failed is not to blame if the seed cannot run here either. */
+async function seedFailure(run: Run, site: Site, signal: AbortSignal): Promise<Failure | undefined> {
+  const task: Task = { kind: "measure", checks: [], cascade: "skip", repeat: { kind: "fixed", samples: 1 } };
+  return siteResult(await runTask(run, task, [site], signal)).failure;
 }
 
 /** Measures the seed and a candidate in fresh checkouts, in turns, on new samples. */
@@ -64,7 +77,8 @@ export async function verify(run: Run, winner: Candidate, alpha: number, signal:
   const { objectives, verify_repeats: maxPairs } = run.settings;
   const edited = (await changesBetween(run.repo.root, seed.commit, winner.commit)).map(({ path }) => path);
   const watched = await watchedFiles(run, edited);
-  const sites = [await freshSite(run, seed, 0, watched), await freshSite(run, winner, 1, watched)];
+  const seedSite = await freshSite(run, seed, 0, watched);
+  const sites = [seedSite, await freshSite(run, winner, 1, watched)];
   const test = { objectives, maxPairs, alpha, expected: { seed: seed.fitness ?? [], winner: winner.fitness ?? [] } };
   const job = await runTask(run, { kind: "compare", test, holdout: true }, sites, signal);
   const [before, after] = [siteResult(job, 0), siteResult(job, 1)];
@@ -73,10 +87,13 @@ export async function verify(run: Run, winner: Candidate, alpha: number, signal:
     storeSamples(run, winner.id, "verify", after.samples);
   });
 
-  if (before.failure) return { kind: "failed", side: "seed", failure: before.failure };
+  const untried = after.failure && before.samples.length === 0 && job.benchmarkRuns > 0;
+  const unmeasurable = before.failure ?? (untried ? await seedFailure(run, seedSite, signal) : undefined);
+  if (unmeasurable) return { kind: "failed", side: "seed", failure: unmeasurable };
   // With a reported baseline, this is the first sight of the files that the seed's own commands write.
+  // Otherwise the seed is known to leave its files alone, so a change in its checkout is the winner's doing too.
   const ownChanges = stateOf(run).baseline?.samples
-    ? after.changed
+    ? [...new Set([...after.changed, ...before.changed])]
     : after.changed.filter((path) => !before.changed.includes(path));
   const failed = failureOf(run, { ...after, changed: ownChanges });
   if (failed) return { kind: "failed", side: "winner", failure: failed };
@@ -96,7 +113,7 @@ export async function verify(run: Run, winner: Candidate, alpha: number, signal:
         failure: failure("holdout", "It does worse than the seed on the holdout."),
       };
     }
-    if (claimed.length > 0 && claimed.every(({ gain }) => gain <= 0))
+    if (claimed.length > 0 && claimed.every(({ gain, printed }) => printed && gain <= 0))
       flags.push("The gain did not show on the holdout.");
   }
   return {

@@ -1,5 +1,5 @@
 import { copyFileSync, existsSync, lstatSync, mkdirSync, readdirSync, rmSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 
 const MAX_ARTIFACT_BYTES = 10 * 2 ** 20;
 const MAX_ARTIFACTS = 200;
@@ -28,7 +28,7 @@ export function keepArtifacts(resultsDir: string, logDir: string): void {
   if (existsSync(destination)) rmSync(destination, { recursive: true });
   let [room, count] = [MAX_ARTIFACT_BYTES, 0];
   for (const { path, bytes } of filesBelow(resultsDir)) {
-    if (path === WITHHELD || bytes > room) continue;
+    if (basename(path).toLowerCase() === WITHHELD || bytes > room) continue;
     if (++count > MAX_ARTIFACTS) return;
     room -= bytes;
     mkdirSync(dirname(join(destination, path)), { recursive: true });

@@ -1,11 +1,17 @@
 import { formatNumber } from "../text/numbers.ts";
 import { type Bench, type Failure, failure } from "./bench.ts";
-import { execute } from "./execution.ts";
+import { type Execution, execute } from "./execution.ts";
 import type { Pin } from "./formats/read.ts";
 import { constraintFailure, constraintsOf, sampleOf } from "./sample.ts";
 
 /** How each command's output was read for the seed, by stage. */
 export type Pins = Record<string, Pin>;
+
+/** A cheaper benchmark may print all objectives, as the full one does, or only the first, which its threshold is for. */
+function orFirstObjective(bench: Bench, execution: Execution, objectives: readonly string[]): Execution {
+  if (execution.reading.ok || objectives.length < 2 || bench.settings.metric_regex) return execution;
+  return { ...execution, reading: execution.reread({ objectives: objectives.slice(0, 1) }) };
+}
 
 /**
  * Runs the cheaper benchmarks in order, and adds their pins to `pins`. The seed only sets the pins: a threshold says
@@ -16,9 +22,9 @@ export async function runCascade(bench: Bench, pins: Pins, isSeed: boolean): Pro
   for (const [index, { cmd, threshold, constraints }] of bench.settings.cascade.entries()) {
     const stage = `cascade-${index + 1}`;
     const bounds = constraintsOf(constraints);
-    const objectives = first && threshold !== undefined ? [first.name] : [];
+    const objectives = threshold === undefined ? [] : bench.settings.objectives.map(({ name }) => name);
     const request = { stage, command: cmd, objectives, required: bounds.map(({ metric }) => metric), pin: pins[stage] };
-    const sample = sampleOf(bench, stage, await execute(bench, request));
+    const sample = sampleOf(bench, stage, orFirstObjective(bench, await execute(bench, request), objectives));
     if (!sample.ok) return sample;
     pins[stage] ??= sample.pin;
     if (isSeed) continue;

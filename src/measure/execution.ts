@@ -3,9 +3,12 @@ import { join } from "node:path";
 import { withScratchFolder } from "../git/objects.ts";
 import { keepArtifacts } from "./artifacts.ts";
 import { type Bench, runStage } from "./bench.ts";
-import { mayHoldMetric, type Pin, type Reading, readMetrics } from "./formats/read.ts";
-import { loadResultFiles } from "./formats/result-files.ts";
+import { mayHoldMetric, type Pin, type Reading, type ReadRequest, readMetrics } from "./formats/read.ts";
+import { loadResultFiles, type ResultFiles } from "./formats/result-files.ts";
 import type { CommandResult } from "./process/run.ts";
+
+/** The metric by which an instance of a suite says whether it was solved. */
+export const SOLVED = "solved";
 
 export interface ExecutionRequest {
   stage: string;
@@ -20,13 +23,16 @@ export interface ExecutionRequest {
 /** One run of a command that prints metrics. The reading means nothing unless the command succeeded. */
 export interface Execution {
   result: CommandResult;
+  files: ResultFiles;
   reading: Reading;
+  /** Reads the same output with part of the request changed. */
+  reread(changes: Partial<ReadRequest>): Reading;
 }
 
 export function execute(bench: Bench, request: ExecutionRequest): Promise<Execution> {
   const { stage, command, objectives, required, pin, instance } = request;
   const { benchmark_format: format, metric_regex: regex, pass_string } = bench.settings;
-  const names = [...objectives, ...required];
+  const names = [...objectives, ...required, ...(instance === undefined ? [] : [SOLVED])];
   // A new folder each time, so that a result file from an earlier run can never be read.
   return withScratchFolder(async (folder) => {
     const env = { EVO_RESULT_FILE: join(folder, "result.json"), EVO_RESULTS_DIR: join(folder, "results") };
@@ -42,6 +48,8 @@ export function execute(bench: Bench, request: ExecutionRequest): Promise<Execut
     const files = await loadResultFiles(env.EVO_RESULT_FILE, env.EVO_RESULTS_DIR);
     if (bench.logDir) keepArtifacts(env.EVO_RESULTS_DIR, bench.logDir);
     const asked = { objectives, required, pin, ...(objectives.length > 0 && { format, regex }) };
-    return { result, reading: readMetrics({ ...result, files }, asked) };
+    const reread = (changes: Partial<ReadRequest>): Reading =>
+      readMetrics({ ...result, files }, { ...asked, ...changes });
+    return { result, files, reading: reread({}), reread };
   });
 }

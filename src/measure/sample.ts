@@ -50,7 +50,9 @@ export function constraintFailure(
   constraints: readonly Constraint[],
 ): Failure | undefined {
   for (const { text, metric, holds } of constraints) {
-    const shown = sample.metrics[metric];
+    // A public metric of the same name must not stand in for the private one that the seed was held to.
+    const isPrivate = sample.pin.metrics.some((pinned) => pinned.name === metric && pinned.private);
+    const shown = isPrivate ? undefined : sample.metrics[metric];
     if (holds(shown ?? sample.privateMetrics[metric] ?? Number.NaN)) continue;
     const reason =
       shown === undefined

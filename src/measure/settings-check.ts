@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from "node:fs";
+import { readdirSync, statSync } from "node:fs";
 import { join, posix } from "node:path";
 import picomatch from "picomatch";
 import type { Settings } from "../config/settings.ts";
@@ -12,7 +12,9 @@ function expandInstance(instance: string, directory: string): string[] {
   const pattern = posix.normalize(instance);
   const { base } = picomatch.scan(pattern);
   const folder = posix.isAbsolute(base) ? base : join(directory, base);
-  const names = existsSync(folder) ? readdirSync(folder, { recursive: /\*.*\//.test(pattern), encoding: "utf8" }) : [];
+  const names = statSync(folder, { throwIfNoEntry: false })?.isDirectory()
+    ? readdirSync(folder, { recursive: /\*.*\//.test(pattern), encoding: "utf8" })
+    : [];
   const matches = picomatch(pattern);
   const found = names.map((name) => posix.join(base, name)).filter((path) => matches(path));
   if (found.length === 0)
@@ -25,7 +27,9 @@ export function readyToMeasure(settings: Settings, directory: string): Settings 
   const { metric_regex, objectives, suite } = settings;
   if (metric_regex) checkRegex(metric_regex, objectives.filter(({ name }) => !isBuiltIn(name)).length);
   if (!suite) return settings;
-  if (suite.score === "par2" && (objectives.length > 1 || objectives[0]?.direction !== "min")) {
+  const isOneTime =
+    objectives.length === 1 && objectives[0]?.direction === "min" && objectives[0].name !== "peak_rss_mb";
+  if (suite.score === "par2" && !isOneTime) {
     throw new UsageError(
       "A par2 suite scores one objective, a time to minimise.",
       "Use wall_seconds:min, or another score.",

@@ -2,22 +2,40 @@ import { hostname } from "node:os";
 import type { Settings } from "../config/settings.ts";
 import { column, mean } from "../stats/summary.ts";
 import { type Bench, type Failure, failure } from "./bench.ts";
+import { type Execution, SOLVED } from "./execution.ts";
 import { type Pin, secondsOf } from "./formats/read.ts";
 import { benchmarkSample, executeBenchmark, type Sample } from "./sample.ts";
 
 /** PAR2: an unsolved instance costs twice the timeout. */
 const PENALTY = 2;
+/** Truth values are no metrics, so this spelling is looked for in the text. */
+const SOLVED_IS_FALSE = /(?<![\w.-])solved["']?[ \t]{0,8}[:=][ \t]{0,8}false\b/i;
 
-export type InstanceResult = Sample | Failure | { ok: "unsolved"; seconds: number };
+type InstanceResult = Sample | Failure | { ok: "unsolved"; seconds: number };
 
-/** Only a timeout, or a printed `solved` of 0, is unsolved. A crash may hide a wrong answer, so it is a failure. */
-export async function runInstance(bench: Bench, pin: Pin | undefined, instance: string): Promise<InstanceResult> {
-  const execution = await executeBenchmark(bench, pin, instance);
-  const sample = benchmarkSample(bench, execution);
-  const unsolved = execution.result.timedOut || (sample.ok && sample.metrics.solved === 0);
-  if (unsolved && bench.settings.suite?.score === "par2")
+/** Only a timeout, or a printed `solved` of 0 or false, is unsolved. A crash may hide a wrong answer, so it is a failure. */
+function isUnsolved({ result, files, reread }: Execution): boolean {
+  if (result.timedOut || result.exitCode !== 0) return result.timedOut;
+  const written = [files.result, files.metrics].map((file) => (file && "text" in file ? file.text : ""));
+  if ([result.stdout, ...written].some((text) => SOLVED_IS_FALSE.test(text))) return true;
+  // Read by itself: an instance that gave up may print no time, and the clock is no source to look in.
+  const reading = reread({ objectives: [], required: [SOLVED], pin: undefined, format: undefined, regex: undefined });
+  return reading.ok && (reading.metrics[SOLVED] ?? reading.privateMetrics[SOLVED]) === 0;
+}
+
+function instanceResult(bench: Bench, execution: Execution, instance: string): InstanceResult {
+  if (bench.settings.suite?.score === "par2" && isUnsolved(execution))
     return { ok: "unsolved", seconds: execution.result.wallSeconds };
+  const sample = benchmarkSample(bench, execution);
   return sample.ok ? sample : { ...sample, reason: `${sample.reason} (Instance: ${instance})` };
+}
+
+/** The PAR2 cost of an instance. A seed that solved nothing pinned no unit, so a variant's own may differ. */
+function par2Cost({ objectives, timeout_seconds }: Settings, result: InstanceResult, pin: Pin): number {
+  const name = objectives[0]?.name ?? "";
+  const unit = (of: Pin): number => secondsOf(name, 1, of) ?? 1;
+  if (result.ok !== true) return (PENALTY * timeout_seconds) / unit(pin);
+  return (result.values[0] ?? 0) * (unit(result.pin) / unit(pin));
 }
 
 function meanMetrics(all: readonly Record<string, number>[]): Record<string, number> {
@@ -26,7 +44,7 @@ function meanMetrics(all: readonly Record<string, number>[]): Record<string, num
 }
 
 /** One sample from the results of all instances. */
-export function scoreSuite(
+function scoreSuite(
   settings: Settings,
   results: readonly InstanceResult[],
   knownPin: Pin | undefined,
@@ -36,10 +54,8 @@ export function scoreSuite(
   const solved = results.filter((result) => result.ok === true);
   const score = settings.suite?.score ?? "mean";
   const pin = knownPin ?? solved[0]?.pin ?? { metrics: [] };
-  const penalties = settings.objectives.map(
-    ({ name }) => (PENALTY * settings.timeout_seconds) / (secondsOf(name, 1, pin) ?? 1),
-  );
-  const rows = results.map((result) => (result.ok === true ? result.values : penalties));
+  const rows =
+    score === "par2" ? results.map((result) => [par2Cost(settings, result, pin)]) : solved.map(({ values }) => values);
   if (score === "geomean" && rows.flat().some((value) => value <= 0)) {
     return failure("benchmark", "A geometric mean needs positive values, but an instance gave zero or less.");
   }
@@ -70,15 +86,20 @@ export async function takeSample(bench: Bench, pin: Pin | undefined): Promise<Sa
   // Later instances are read in the first one's units.
   let shared = pin;
   for (const instance of suite.instances) {
-    const result = await runInstance(bench, shared, instance);
+    const execution = await executeBenchmark(bench, shared, instance);
+    let result = instanceResult(bench, execution, instance);
+    if (result.ok === false && shared && !pin?.metrics.length) {
+      shared = withAnyCount(shared);
+      result = instanceResult(bench, { ...execution, reading: execution.reread({ pin: shared }) }, instance);
+    }
     if (result.ok === false) return result;
-    if (result.ok === true && !shared?.metrics.length) shared = withAnyCount(result.pin);
+    if (result.ok === true && !shared?.metrics.length) shared = result.pin;
     results.push(result);
   }
-  return scoreSuite(bench.settings, results, shared);
+  return scoreSuite(bench.settings, results, pin ?? shared);
 }
 
-/** Instances differ in how often they log a value, so that is not held against a candidate. */
+/** Where the seed's instances differ in how often they log a value, that is not held against a candidate. */
 function withAnyCount(pin: Pin): Pin {
   return { metrics: pin.metrics.map((metric) => ({ ...metric, count: Math.max(2, metric.count) })) };
 }
