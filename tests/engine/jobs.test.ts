@@ -7,10 +7,11 @@ import { git, read, scratch, write } from "../support/scratch.ts";
 
 const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 20 });
 
-/** A run with two edited items, whose benchmark writes its process id and then waits for `release`. */
+/** A run with two edited items, for which the benchmark writes its process id and then waits for `release`. */
 async function gatedRun(settings = {}) {
   const gate = scratch("gate");
-  const benchmark_cmd = `echo $$ > '${gate}/pid'; until [ -e '${gate}/go' ]; do sleep 0.05; done; node bench.mjs`;
+  const hold = `echo $$ > '${gate}/pid'; until [ -e '${gate}/go' ]; do sleep 0.05; done`;
+  const benchmark_cmd = `if grep -qE 'return (89|90);' cost.mjs; then ${hold}; fi; node bench.mjs`;
   const run = await startCostRun({ benchmark_cmd, seed_fitness: [100], ...settings });
   const { batch } = await run.call("evo_next_batch");
   for (const [index, { worktree }] of batch.entries()) write(worktree, { "cost.mjs": costFile(90 - index) });
@@ -30,13 +31,14 @@ test("past wait_seconds the answer is running, and the benchmark goes on and run
   const { call, batch, started, evaluate, release } = await gatedRun();
   expect(await evaluate(batch[0], 0.05)).toMatchObject({ status: "running", total_evals: 1 });
   await started();
+  const { benchmark_runs: forBaseline } = await call("evo_get_status");
   expect((await evaluate(batch[0], 0.05)).status).toBe("running");
   release();
   await eventually(async () => expect((await call("evo_get_status")).total_evals).toBe(2));
   const outcome = await evaluate(batch[0]);
   expect(outcome).toMatchObject({ status: "ok", fitness_values: [90] });
   expect(await evaluate(batch[0])).toEqual(outcome);
-  expect((await call("evo_get_status")).benchmark_runs).toBe(2);
+  expect((await call("evo_get_status")).benchmark_runs).toBe(forBaseline + 1);
 });
 
 test("an edit made while an item waits for the machine is committed before it is measured", async () => {

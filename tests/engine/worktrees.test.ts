@@ -1,5 +1,5 @@
 import { rmSync, symlinkSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { expect, test } from "vitest";
 import { has, startSmallRun } from "../git/runs.ts";
 import { COST_PROJECT, costFile } from "../support/evo.ts";
@@ -22,14 +22,15 @@ test("keeps links, caches and setup's products, and cleans the rest", async () =
   const settings = {
     link_paths: ["data", "models/small"],
     cache_paths: ["out/cache"],
-    setup_cmd: `echo ran >> ${log}; touch tool lib/built; echo changed > lock.txt`,
+    setup_cmd: `basename "$PWD" >> ${log}; touch tool lib/built; echo changed > lock.txt`,
     build_cmd: "mkdir -p out/cache; echo x >> out/cache/builds; touch out/junk lib/junk",
     test_cmd: "cat tool lib/built data/raw/big.csv models/small/w.bin node_modules/a.js && grep committed lock.txt",
   };
   const { tryCost, nextItem } = await startSmallRun(settings, { repo });
   expect([(await tryCost(80)).status, (await tryCost(70)).status]).toEqual(["ok", "ok"]);
   const { worktree } = await nextItem();
-  expect([read(log), read(worktree, "out/cache/builds")]).toEqual(["ran\n", "x\nx\n"]);
+  expect(read(log)).toBe(`evo-seed\n${basename(worktree)}\n`);
+  expect(read(worktree, "out/cache/builds")).toBe("x\nx\n");
   expect([has(worktree, "out/junk"), has(worktree, "lib/junk")]).toEqual([false, false]);
 });
 

@@ -39,12 +39,12 @@ test("stdout carries only the protocol, whatever the benchmark prints", async ()
     });
     await call(2, "evo_init", {
       repo_path: repo,
-      benchmark_cmd: "echo noise; echo noise >&2; echo 7",
+      benchmark_cmd: "echo noise; echo noise >&2; node bench.mjs",
       targets: [COST_TARGET],
     });
     expect((await call(3, "evo_report_seed", { fitness_values: ["HUGE"] })).error).toMatch(/fitness_values\[0\]/);
     expect(await call(4, "evo_evaluate", { branch: "seed-baseline" })).toMatchObject({
-      fitness_values: [7],
+      fitness_values: [100],
       total_evals: 1,
     });
   } finally {
