@@ -39,8 +39,8 @@ export async function syntaxFailure(
     const secrets = secretValues(process.env);
     const error = `${path}:${problem.line}: ${oneLine(maskSecrets(problem.message, secrets))}`;
     return {
-      ...failure("syntax", reason),
-      feedback: `${reason}\n${keepStart(maskSecrets(problem.text, secrets), MAX_LINE_BYTES)}`,
+      ...failure("syntax", `The syntax check failed: ${error}`),
+      feedback: `${error}\n${keepStart(maskSecrets(problem.text, secrets), MAX_LINE_BYTES)}`,
     };
   }
   return undefined;
