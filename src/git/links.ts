@@ -1,6 +1,13 @@
 import { existsSync, lstatSync, mkdirSync, readdirSync, readlinkSync, statSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 
+/** Linked, these would bring in the user's git state, Evo's worktrees, or bytecode of the user's copy of the code. */
+const NEVER_LINKED = [".git", ".evo", "__pycache__"];
+
+export function isWithin(folder: string, path: string): boolean {
+  return path === folder || path.startsWith(`${folder}/`);
+}
+
 /** Whether only real folders, or nothing yet, lie on the way to a path. Anything else could lead out of `root`. */
 export function staysInside(root: string, path: string): boolean {
   const parent = dirname(path);
@@ -19,7 +26,7 @@ export function linkPath(userRoot: string, worktreeRoot: string, path: string): 
   } else if (present.isDirectory() && statSync(source).isDirectory()) {
     // A data folder often has a tracked README or .gitkeep, so its other entries are linked one by one.
     for (const name of readdirSync(source)) {
-      if (name !== ".git" && name !== ".evo") linkPath(userRoot, worktreeRoot, join(path, name));
+      if (!NEVER_LINKED.includes(name)) linkPath(userRoot, worktreeRoot, join(path, name));
     }
   }
 }

@@ -1,11 +1,12 @@
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { AS_COMMITTED, boundTo, cleanCheckout, untrackedPaths } from "./checkout.ts";
 import { git, joinNul, splitNul } from "./command.ts";
 import { revealHiddenFiles } from "./hidden.ts";
 import { isLinked, linkPath } from "./links.ts";
 import { ENGINE_IDENTITY } from "./objects.ts";
 import type { Repository } from "./repository.ts";
+import { findWorkspaces, mirrorWorkspaces, type Workspaces } from "./workspaces.ts";
 
 export interface Worktree {
   repo: Repository;
@@ -40,6 +41,28 @@ export function removeWorktrees(repo: Repository, folder: string): void {
 
 /** Kept in git's folder for the worktree, so that it goes when the worktree does. */
 const SETUP_RECORD = "evo-setup";
+const WORKSPACES_RECORD = "evo-workspaces";
+
+function recordedWorkspaces(worktree: Worktree): Workspaces | undefined {
+  const dir = adminDir(worktree);
+  try {
+    return dir ? JSON.parse(readFileSync(join(dir, WORKSPACES_RECORD), "utf8")) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Looked for once in each worktree. */
+async function workspacesOf(worktree: Worktree): Promise<Workspaces> {
+  const recorded = recordedWorkspaces(worktree);
+  if (recorded) return recorded;
+  const { repo, root, links, caches } = worktree;
+  const { packages, mirrors } = await findWorkspaces({ userRoot: repo.root, root }, links);
+  const workspaces = { packages, mirrors: mirrors.filter((path) => !caches.includes(path)) };
+  const dir = adminDir(worktree);
+  if (dir) writeFileSync(join(dir, WORKSPACES_RECORD), JSON.stringify(workspaces));
+  return workspaces;
+}
 
 /** What the setup command left in the worktree. Undefined until it has run there. */
 export function setupProducts(worktree: Worktree): string[] | undefined {
@@ -63,14 +86,22 @@ export async function recordSetup(worktree: Worktree): Promise<void> {
 
 /** The untracked paths that stay from one candidate to the next. */
 export function sparedPaths(worktree: Worktree): string[] {
-  return [...worktree.caches, ...(setupProducts(worktree) ?? [])];
+  const kept = [
+    ...worktree.caches,
+    ...(setupProducts(worktree) ?? []),
+    ...(recordedWorkspaces(worktree)?.mirrors ?? []),
+  ];
+  // Python trusts bytecode whose source has the same size and second, so a quick edit would run the old code.
+  return kept.filter((path) => basename(path) !== "__pycache__" && !path.endsWith(".pyc"));
 }
 
 /** Removes every other untracked file. Links are made anew, so that nothing put in their place survives. */
 export async function cleanWorktree(worktree: Worktree, commit: string): Promise<void> {
   const { repo, root, links } = worktree;
+  const workspaces = await workspacesOf(worktree);
   const spared = sparedPaths(worktree);
   await cleanCheckout(repo.root, root, commit, spared);
+  mirrorWorkspaces({ userRoot: repo.root, root }, workspaces);
   for (const path of links) if (!spared.includes(path)) linkPath(repo.root, root, path);
 }
 

@@ -1,0 +1,124 @@
+import {
+  type Dirent,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { basename, dirname, join, relative, resolve } from "node:path";
+import { boundTo } from "./checkout.ts";
+import { git, splitNul } from "./command.ts";
+import { isWithin, staysInside } from "./links.ts";
+
+const MODULES = "node_modules";
+
+/** Paths are from the top of the repository, which is itself `.`. */
+export interface Workspaces {
+  /** The folders with a tracked package.json. */
+  packages: string[];
+  /** The node_modules folders that are mirrored entry by entry, because one link to the whole would not do. */
+  mirrors: string[];
+}
+
+interface Roots {
+  userRoot: string;
+  root: string;
+}
+
+/** Folders that hold packages or commands, rather than being one. */
+function isGroup(entry: Dirent): boolean {
+  return entry.isDirectory() && (entry.name === ".bin" || entry.name.startsWith("@"));
+}
+
+/** Where a link in the user's checkout leads, from the top of that checkout. */
+function destination(userRoot: string, path: string): string {
+  const link = join(userRoot, path);
+  return relative(userRoot, resolve(dirname(link), readlinkSync(link))) || ".";
+}
+
+function linksToPackage(userRoot: string, folder: string, packages: readonly string[]): boolean {
+  return readdirSync(join(userRoot, folder), { withFileTypes: true }).some((entry) => {
+    const path = join(folder, entry.name);
+    if (isGroup(entry)) return linksToPackage(userRoot, path, packages);
+    return entry.isSymbolicLink() && packages.includes(destination(userRoot, path));
+  });
+}
+
+function isFolder(path: string): boolean {
+  return lstatSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
+}
+
+/** Looks for workspace links in the linked node_modules folders, and in those of the packages below them. */
+export async function findWorkspaces({ userRoot, root }: Roots, links: readonly string[]): Promise<Workspaces> {
+  const tops = links.filter((path) => basename(path) === MODULES && existsSync(join(userRoot, path)));
+  if (tops.length === 0) return { packages: [], mirrors: [] };
+  const patterns = [":(glob)**/package.json", `:(glob)**/${MODULES}/**`];
+  const tracked = splitNul(await git(root, ["ls-files", "-z", "--", ...patterns], { env: boundTo({ root }) }));
+  const packages = tracked.filter((path) => !path.split("/").includes(MODULES)).map((path) => dirname(path));
+  const nested = packages
+    .map((folder) => join(folder, MODULES))
+    .filter((path) => tops.some((top) => isWithin(join(userRoot, dirname(top)), join(userRoot, path))));
+  const folders = [...new Set([...tops, ...nested])].filter(
+    (folder) => isFolder(join(userRoot, folder)) && !tracked.some((path) => path.startsWith(`${folder}/`)),
+  );
+  const isWorkspace = folders.some((folder) => linksToPackage(userRoot, folder, packages));
+  return isWorkspace ? { packages, mirrors: folders } : { packages: [], mirrors: [] };
+}
+
+function placeLink(path: string, target: string, present: Dirent | undefined): void {
+  if (present?.isSymbolicLink() && readlinkSync(path) === target) return;
+  if (present) rmSync(path, { recursive: true, force: true });
+  symlinkSync(target, path);
+}
+
+/** pnpm's commands are scripts that find their package from where they lie, so a link to one would lead back. */
+function placeCopy(path: string, source: string, present: Dirent | undefined): void {
+  const content = readFileSync(source);
+  if (present?.isFile() && readFileSync(path).equals(content)) return;
+  if (present) rmSync(path, { recursive: true, force: true });
+  writeFileSync(path, content, { mode: 0o755 });
+}
+
+function mirror(roots: Roots, folder: string, packages: ReadonlySet<string>): void {
+  const { userRoot, root } = roots;
+  const copy = join(root, folder);
+  if (!isFolder(copy)) {
+    rmSync(copy, { force: true });
+    mkdirSync(copy, { recursive: true });
+  }
+  const stale = new Map(readdirSync(copy, { withFileTypes: true }).map((entry) => [entry.name, entry]));
+  const holdsCommands = basename(folder) === ".bin";
+  for (const entry of readdirSync(join(userRoot, folder), { withFileTypes: true })) {
+    const path = `${folder}/${entry.name}`;
+    const [source, placed, present] = [`${userRoot}/${path}`, `${root}/${path}`, stale.get(entry.name)];
+    stale.delete(entry.name);
+    if (isGroup(entry)) {
+      mirror(roots, path, packages);
+    } else if (holdsCommands && entry.isFile()) {
+      placeCopy(placed, source, present);
+    } else {
+      const leadsTo = entry.isSymbolicLink() ? destination(userRoot, path) : "..";
+      const isOwn = holdsCommands ? !leadsTo.startsWith("..") : packages.has(leadsTo);
+      placeLink(placed, isOwn ? join(root, leadsTo) : source, present);
+    }
+  }
+  // Tools keep caches and generated clients in dotted folders here.
+  for (const name of stale.keys())
+    if (!name.startsWith(".")) rmSync(join(copy, name), { recursive: true, force: true });
+}
+
+/**
+ * Links installed packages to the user's copies, and workspace packages to the worktree's. Only what differs is
+ * written, so a mirror is built once and after that merely checked.
+ */
+export function mirrorWorkspaces(roots: Roots, { packages, mirrors }: Workspaces): void {
+  const own = new Set(packages);
+  for (const folder of mirrors) {
+    if (isFolder(join(roots.userRoot, folder)) && staysInside(roots.root, folder)) mirror(roots, folder, own);
+  }
+}
