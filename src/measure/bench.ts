@@ -1,8 +1,10 @@
 import { join } from "node:path";
 import type { Settings } from "../config/settings.ts";
+import type { Worktree } from "../git/worktree.ts";
 import { keepStart } from "../text/clip.ts";
 import { usefulOutput } from "./feedback.ts";
 import { type CommandRequest, type CommandResult, runCommand } from "./process/run.ts";
+import { runSandboxed } from "./sandbox/sandbox.ts";
 import { benchmarkEnvironment, maskSecrets, secretValues } from "./secrets.ts";
 
 const MAX_REASON_BYTES = 1000;
@@ -12,6 +14,8 @@ const MAX_FEEDBACK_BYTES = 4000;
 export interface Bench {
   settings: Settings;
   directory: string;
+  /** The worktree that holds the folder, unless it is the user's own. */
+  worktree?: Worktree;
   /** Set on top of the inherited environment. */
   env: Record<string, string>;
   /** Without it, no log or artifact is kept. */
@@ -33,8 +37,8 @@ export interface StageCommand extends Pick<CommandRequest, "command" | "keepLine
   outputDir?: string;
 }
 
-export function runStage(bench: Bench, { stage, env, outputDir: _, ...request }: StageCommand): Promise<CommandResult> {
-  return runCommand({
+export function runStage(bench: Bench, { stage, env, outputDir, ...request }: StageCommand): Promise<CommandResult> {
+  const whole: CommandRequest = {
     ...request,
     cwd: bench.directory,
     env: { ...benchmarkEnvironment(process.env, bench.settings.pass_env), ...bench.env, ...env },
@@ -42,7 +46,8 @@ export function runStage(bench: Bench, { stage, env, outputDir: _, ...request }:
     signal: bench.signal,
     secrets: secretValues(process.env),
     logPath: bench.logDir && join(bench.logDir, `${stage}.log`),
-  });
+  };
+  return bench.settings.sandbox ? runSandboxed({ ...bench, outputDir }, whole) : runCommand(whole);
 }
 
 /** Text from a command, fit to be stored and shown to an author. */

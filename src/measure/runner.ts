@@ -6,6 +6,7 @@ import { type Bench, type CheckStage, exitFailure, runChecks } from "./bench.ts"
 import { runCascade } from "./cascade.ts";
 import { execute } from "./execution.ts";
 import type { Job, JobResult, Site, SiteResult, Task } from "./job.ts";
+import { worktreeEnvironment } from "./python.ts";
 import { takeSample } from "./suite.ts";
 import { watchFiles } from "./watch.ts";
 
@@ -96,8 +97,16 @@ async function compare(task: Task & { kind: "compare" }, seed: Side, winner: Sid
 /** Runs a job here and now. Every executor ends in this, on whichever machine it chose. */
 export async function runJob(job: Job, env: Record<string, string>, signal: AbortSignal): Promise<JobResult> {
   const sides = job.sites.map((site): Side => {
-    const directory = projectDir(site.worktree.repo, site.worktree.root);
-    const bench = { settings: job.settings, directory, env, logDir: site.logDir, signal };
+    const { worktree } = site;
+    const directory = projectDir(worktree.repo, worktree.root);
+    const bench = {
+      settings: job.settings,
+      directory,
+      worktree,
+      env: { ...env, ...worktreeEnvironment(worktree) },
+      logDir: site.logDir,
+      signal,
+    };
     return { site, bench, result: { samples: [], changed: [] } };
   });
   const outcome: JobResult = { sites: sides.map(({ result }) => result), pins: { ...job.pins }, benchmarkRuns: 0 };

@@ -4,6 +4,7 @@ import { resolveSettings } from "../../config/file.ts";
 import { type Bench, type Failure, runChecks } from "../../measure/bench.ts";
 import { withMachine } from "../../measure/executors/local.ts";
 import type { Sample } from "../../measure/sample.ts";
+import { checkSandbox } from "../../measure/sandbox/sandbox.ts";
 import { readyToMeasure } from "../../measure/settings-check.ts";
 import { takeSample } from "../../measure/suite.ts";
 import type { Objective } from "../../search/objectives.ts";
@@ -42,6 +43,7 @@ export function define(command: Command): void {
           await resolveSettings(directory, settingsFrom(flags), flags.config && resolve(flags.config)),
           directory,
         );
+        await checkSandbox(settings, directory);
         const result = await withMachine(settings, session.stateDir, signal, (env) =>
           measureOnce({ settings, directory, env, signal }),
         );
