@@ -2,7 +2,6 @@ import type { TargetSpec } from "../config/target.ts";
 import { listFiles } from "../git/objects.ts";
 import { removeWorktrees, switchWorktree, type Worktree } from "../git/worktree.ts";
 import { type Failure, failure } from "../measure/bench.ts";
-import type { Task } from "../measure/job.ts";
 import { ALL_CHECKS } from "../measure/runner.ts";
 import type { Sample } from "../measure/sample.ts";
 import { spreadsOf } from "../stats/noise.ts";
@@ -14,9 +13,10 @@ import { recordBaseline } from "./baseline.ts";
 import { logFolder } from "./logs.ts";
 import { runTask, siteResult } from "./measuring.ts";
 import { worktreeNamed } from "./pool.ts";
-import { benchmarkNotices, UNNOTICED_CAUSES } from "./probe.ts";
+import { benchmarkNotices, UNNOTICED_CAUSES, warmUp } from "./probe.ts";
 import { addWarning, change, lockPath, type Run, seedOf, stateOf, targetSpecs, updateRun, withRunLock } from "./run.ts";
 import { freezeTarget } from "./targets.ts";
+import { blameUntracked } from "./untracked.ts";
 
 type Calibration = { ok: true; baseline: Baseline; samples: Sample[] } | Failure;
 
@@ -37,7 +37,7 @@ async function measureSeed(run: Run, worktree: Worktree, signal: AbortSignal): P
   const site = { worktree, commit: seed.commit, watched, logDir: logFolder(run, seed) };
   const job = await runTask(run, { kind: "measure", checks: ALL_CHECKS, cascade: "seed", repeat }, [site], signal);
   const { samples, failure: failed, changed } = siteResult(job);
-  if (failed) return failed;
+  if (failed) return blameUntracked(worktree, failed);
   const noise = spreadsOf(samples.map(({ values }) => values));
   const seconds = mean(samples.map((sample) => sample.seconds));
   return {
@@ -54,7 +54,9 @@ function unprobedFiles(run: Run, targets: readonly TargetSpec[], { noticed }: Ba
 
 async function probeTargets(run: Run, baseline: Baseline, warm: Worktree, signal: AbortSignal): Promise<Baseline> {
   const noticed = { ...baseline.noticed };
-  for (const file of unprobedFiles(run, targetSpecs(run), baseline)) {
+  for (const [index, file] of unprobedFiles(run, targetSpecs(run), baseline).entries()) {
+    // Restoring the file broken before would set off a rebuild, which hides a dependency missing for this one.
+    if (index > 0) await warmUp(run, warm, signal);
     noticed[file] = (await benchmarkNotices(run, file, baseline, warm, signal)) ?? true;
   }
   return { ...baseline, noticed };
@@ -73,9 +75,16 @@ function unnoticedReason(file: string): string {
   return `The benchmark does not notice when ${file} is broken, so it does not run that code. ${UNNOTICED_CAUSES}`;
 }
 
-/** The targets whose file turned out to go unnoticed between two states of the baseline. */
-function newlyUnnoticed(run: Run, before: Baseline | null, after: Baseline): TargetSpec[] {
-  return targetSpecs(run).filter(({ file }) => after.noticed[file] === false && before?.noticed[file] === undefined);
+function frozenWarning({ id, file }: TargetSpec): string {
+  return `Target ${id} is frozen. ${unnoticedReason(file)}`;
+}
+
+/** The unnoticed targets that the user has not been told of. One that they then thawed stays thawed. */
+function newlyUnnoticed(run: Run, { noticed }: Baseline): TargetSpec[] {
+  const { warnings } = stateOf(run);
+  return targetSpecs(run).filter(
+    (target) => noticed[target.file] === false && !warnings.includes(frozenWarning(target)),
+  );
 }
 
 /** Measures the baseline: its value, its noise, how its output reads, and whether it runs each target at all. */
@@ -84,7 +93,7 @@ export async function evaluateSeed(run: Run, signal: AbortSignal): Promise<Candi
   const failed = (why: Failure): Candidate => recordBaseline(run, { source: "measured", samples: [], failure: why });
   if (!calibration.ok) return failed(calibration);
   const { baseline, samples } = calibration;
-  const unnoticed = newlyUnnoticed(run, null, baseline);
+  const unnoticed = newlyUnnoticed(run, baseline);
   if (unnoticed.length > 0 && unnoticed.length === targetSpecs(run).length) {
     return failed(failure("probe", unnoticedReason([...new Set(unnoticed.map(({ file }) => file))].join(" or "))));
   }
@@ -97,22 +106,16 @@ export async function evaluateSeed(run: Run, signal: AbortSignal): Promise<Candi
 }
 
 function freezeUnnoticed(run: Run, targets: readonly TargetSpec[]): void {
-  for (const { id, file } of targets) {
-    freezeTarget(run, id, unnoticedReason(file));
-    addWarning(run, `Target ${id} is frozen. ${unnoticedReason(file)}`);
+  for (const target of targets) {
+    freezeTarget(run, target.id, unnoticedReason(target.file));
+    addWarning(run, frozenWarning(target));
   }
 }
 
 async function completed(run: Run, known: Baseline | null, signal: AbortSignal): Promise<Baseline> {
   if (known) {
     return withSeedWorktree(run, async (worktree) => {
-      const warmUp = {
-        kind: "measure",
-        checks: ["setup", "build"],
-        cascade: "skip",
-        repeat: { kind: "fixed", samples: 0 },
-      } satisfies Task;
-      await runTask(run, warmUp, [{ worktree, commit: stateOf(run).seedCommit, watched: [] }], signal);
+      await warmUp(run, worktree, signal);
       return probeTargets(run, known, worktree, signal);
     });
   }
@@ -125,7 +128,9 @@ async function completed(run: Run, known: Baseline | null, signal: AbortSignal):
 /** Before the engine measures a variant: catches up on a baseline that a host reported, or a target registered later. */
 export async function completeCalibration(run: Run, signal: AbortSignal): Promise<void> {
   const isComplete = (baseline: Baseline | null): boolean =>
-    baseline !== null && (baseline.samples === 0 || unprobedFiles(run, targetSpecs(run), baseline).length === 0);
+    baseline !== null &&
+    (baseline.samples === 0 ||
+      unprobedFiles(run, targetSpecs(run), baseline).length + newlyUnnoticed(run, baseline).length === 0);
   if (isComplete(stateOf(run).baseline)) return;
   const catchUp = async (): Promise<void> => {
     const known = stateOf(run).baseline;
@@ -134,7 +139,7 @@ export async function completeCalibration(run: Run, signal: AbortSignal): Promis
     await withRunLock(run, () =>
       change(run, "calibrated", {}, () => {
         updateRun(run, { baseline });
-        freezeUnnoticed(run, newlyUnnoticed(run, known, baseline));
+        freezeUnnoticed(run, newlyUnnoticed(run, baseline));
       }),
     );
   };
