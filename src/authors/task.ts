@@ -2,7 +2,7 @@ import { belongsTo, isProtected } from "../code/policy.ts";
 import type { TargetSpec } from "../config/target.ts";
 import { briefPath } from "../engine/briefing.ts";
 import { directoryOf, worktreeOf } from "../engine/pool.ts";
-import { editRules } from "../engine/rules.ts";
+import { rulesOf } from "../engine/rules.ts";
 import { type Run, targetSpecs } from "../engine/run.ts";
 import { listFiles, readBlobs } from "../git/objects.ts";
 import { toProjectPath, toRepoPath } from "../git/repository.ts";
@@ -14,7 +14,7 @@ const MAX_ATTEMPTS = 300;
 
 export async function targetCode(run: Run, target: TargetSpec, commit: string): Promise<TargetCode> {
   const tracked = target.files?.length ? [...(await listFiles(run.repo.root, commit)).keys()] : [];
-  const guarded = isProtected(editRules(run.settings, targetSpecs(run)));
+  const guarded = isProtected(await rulesOf(run));
   const matched = tracked.map((path) => toProjectPath(run.repo, path)).filter(belongsTo([target]));
   return {
     files: [...new Set([target.file, ...matched.filter((path) => !guarded(path))])],

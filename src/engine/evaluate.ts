@@ -5,6 +5,7 @@ import { worktreeStatus } from "../git/snapshot.ts";
 import { cleanWorktree } from "../git/worktree.ts";
 import type { Task, Turn } from "../measure/job.ts";
 import { ALL_CHECKS } from "../measure/runner.ts";
+import { contenderSamples } from "../stats/repeats.ts";
 import { type Candidate, isCharged } from "../store/candidates.ts";
 import { withLock } from "../store/lock.ts";
 import { addTo } from "../store/runs.ts";
@@ -21,9 +22,9 @@ import { syntaxFailure } from "./syntax.ts";
 
 function variantTask(run: Run): Task {
   const { baseline, spareRepeats } = stateOf(run);
-  const repeats = Math.min(run.settings.leader_repeats, 1 + Math.max(0, spareRepeats));
+  const samples = contenderSamples(run.settings.leader_repeats, spareRepeats);
   const front = standings(run).front.map(({ costs }) => costs);
-  const repeat = { kind: "contender", samples: 1 + repeats, front, noise: baseline?.noise ?? [] } as const;
+  const repeat = { kind: "contender", samples, front, noise: baseline?.noise ?? [] } as const;
   return { kind: "measure", checks: ALL_CHECKS, cascade: "variant", repeat };
 }
 
@@ -31,7 +32,7 @@ async function measureVariant(run: Run, turn: Turn, submission: Submission): Pro
   const { candidate, changedFiles } = submission;
   if (candidate.status !== "open") return submission;
   const worktree = worktreeOf(run, candidate);
-  await cleanWorktree(worktree, candidate.commit);
+  await cleanWorktree(worktree, candidate.commit, submission.littered);
   const failure = await syntaxFailure(run, candidate, changedFiles);
   if (failure)
     return { ...submission, candidate: recordResult(run, candidate, { source: "measured", samples: [], failure }) };

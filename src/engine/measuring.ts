@@ -5,7 +5,7 @@ import { type Failure, failure } from "../measure/bench.ts";
 import { localExecutor } from "../measure/executors/local.ts";
 import type { JobResult, Site, SiteResult, Task, Turn } from "../measure/job.ts";
 import { addTo } from "../store/runs.ts";
-import { editRules } from "./rules.ts";
+import { rulesOf } from "./rules.ts";
 import { change, type Run, stateOf, targetSpecs } from "./run.ts";
 
 export function withTurn<T>(run: Run, signal: AbortSignal, work: (turn: Turn) => Promise<T>): Promise<T> {
@@ -39,7 +39,7 @@ export async function watchedFiles(run: Run, edited: readonly string[]): Promise
   const guarded = await run.session.remembered(
     `protected ${run.id} ${seedCommit} ${targets.map(({ file }) => file)}`,
     async () => {
-      const guards = isProtected(editRules(run.settings, targets));
+      const guards = isProtected(await rulesOf(run));
       return [...(await listFiles(run.repo.root, seedCommit)).keys()].filter((path) =>
         guards(toProjectPath(run.repo, path)),
       );

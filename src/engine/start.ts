@@ -1,4 +1,4 @@
-import { join, resolve } from "node:path";
+import { join, relative, resolve } from "node:path";
 import { customAlphabet } from "nanoid";
 import { resolveSettings } from "../config/file.ts";
 import type { SettingsInput } from "../config/settings.ts";
@@ -13,6 +13,7 @@ import {
   type Repository,
   toProjectPath,
 } from "../git/repository.ts";
+import { checkSandbox } from "../measure/sandbox/sandbox.ts";
 import { readyToMeasure } from "../measure/settings-check.ts";
 import { chooseMemoryDir, claimMemoryDir, USUAL_MEMORY_DIR } from "../memory/directory.ts";
 import { startSearch } from "../search/state.ts";
@@ -62,6 +63,11 @@ export async function startRun(session: Session, request: StartRequest): Promise
     await resolveSettings(projectDir(repo), request.settings, request.configPath),
     projectDir(repo),
   );
+  await checkSandbox(settings, projectDir(repo));
+  if (request.configPath) {
+    const path = relative(projectDir(repo), resolve(projectDir(repo), request.configPath));
+    if (!path.startsWith("..")) settings.protected_patterns = [...settings.protected_patterns, `/${path}`];
+  }
   const targets = settings.targets ?? [];
   checkTargetIds(targets, []);
   if (request.seedFitness) checkFitness(request.seedFitness, settings.objectives);

@@ -23,6 +23,8 @@ export interface Submission {
   candidate: Candidate;
   changedFiles: string[];
   leftOut: string[];
+  /** False when the worktree is known to hold nothing but the commit. */
+  littered?: boolean;
 }
 
 /** Gives an item its worktree, if it has none, and returns it as it is then. The caller holds the worktree's lock. */
@@ -59,10 +61,10 @@ export async function saveEdits(run: Run, item: Candidate, summary?: string): Pr
 /** The step that both ways of getting fitness share: commit, apply the policy, and look for a duplicate. */
 export async function submit(run: Run, earlier: Candidate, summary?: string): Promise<Submission> {
   const state = activeStateOf(run);
-  const { commit, tree, editedSubmodules, leftOut } = await saveEdits(run, earlier, summary);
+  const { commit, tree, editedSubmodules, leftOut, littered } = await saveEdits(run, earlier, summary);
   const changes = await changesBetween(run.repo.root, earlier.baseCommit, commit);
   const changedFiles = changes.map(({ path }) => toProjectPath(run.repo, path));
-  const files = { changedFiles, leftOut: leftOut.map((path) => toProjectPath(run.repo, path)) };
+  const files = { changedFiles, littered, leftOut: leftOut.map((path) => toProjectPath(run.repo, path)) };
   const again = earlier.status !== "open";
   if (again && tree === earlier.tree && earlier.stage !== "submodule") return { candidate: earlier, ...files };
   if (again && attemptsLeft(run, state) <= 0) {

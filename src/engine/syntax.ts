@@ -40,7 +40,7 @@ export async function syntaxFailure(
     const error = `${path}:${problem.line}: ${oneLine(maskSecrets(problem.message, secrets))}`;
     return {
       ...failure("syntax", `The syntax check failed: ${error}`),
-      feedback: `${error}\n${keepStart(maskSecrets(problem.text, secrets), MAX_LINE_BYTES)}`,
+      feedback: `[syntax] ${error}\n${keepStart(maskSecrets(problem.text, secrets), MAX_LINE_BYTES)}`,
     };
   }
   return undefined;

@@ -23,6 +23,7 @@ export interface Snapshot {
   tree: string;
   /** New files that were not committed. */
   leftOut: string[];
+  littered: boolean;
   /** Submodules with edits inside, which a commit cannot hold. */
   editedSubmodules: string[];
 }
@@ -33,6 +34,8 @@ export interface WorktreeStatus {
   staged: boolean;
   modified: string[];
   untracked: string[];
+  /** Whether there is anything for cleaning to remove, ignored files included. */
+  littered: boolean;
   editedSubmodules: string[];
 }
 
@@ -42,7 +45,9 @@ const FIELDS_BEFORE_PATH: Record<string, number> = { "1": 8, u: 10 };
 export async function worktreeStatus(worktree: Worktree): Promise<WorktreeStatus> {
   const args = ["status", "--porcelain=v2", "-z", "--branch", "--untracked-files=all", "--no-renames"];
   const records = splitNul(
-    await git(worktree.root, [...args, "--ignore-submodules=untracked"], { env: boundTo(worktree) }),
+    await git(worktree.root, [...args, "--ignored=matching", "--ignore-submodules=untracked"], {
+      env: boundTo(worktree),
+    }),
   );
   const status: WorktreeStatus = {
     head: "",
@@ -50,9 +55,10 @@ export async function worktreeStatus(worktree: Worktree): Promise<WorktreeStatus
     staged: false,
     modified: [],
     untracked: [],
+    littered: false,
     editedSubmodules: [],
   };
-  const spared = [...worktree.links, ...sparedPaths(worktree)];
+  const spared = sparedPaths(worktree);
   for (const record of records) {
     const fields = record.split(" ");
     const [kind = "", state = "", detail = ""] = fields;
@@ -60,8 +66,10 @@ export async function worktreeStatus(worktree: Worktree): Promise<WorktreeStatus
     if (kind === "#") {
       if (state === "branch.oid") status.head = detail;
       if (state === "branch.head") status.branch = detail;
-    } else if (kind === "?") {
-      if (!spared.some((kept) => path === kept || path.startsWith(`${kept}/`))) status.untracked.push(path);
+    } else if (kind === "?" || kind === "!") {
+      const within = (folder: string): boolean => path === folder || path.startsWith(`${folder}/`);
+      if (kind === "?" && ![...worktree.links, ...spared].some(within)) status.untracked.push(path);
+      status.littered ||= !spared.some(within) && !isLinked(worktree.repo.root, worktree.root, path);
     } else {
       if (state[0] !== ".") status.staged = true;
       if (state[1] !== ".") status.modified.push(path);
@@ -109,7 +117,7 @@ export async function snapshotWorktree(worktree: Worktree, request: SnapshotRequ
   const { root } = worktree;
   const env = boundTo(worktree);
   await revealEdits(worktree, request.lastSeen);
-  const { head, staged, modified, untracked, editedSubmodules } = await followHost(worktree, request);
+  const { head, staged, modified, untracked, littered, editedSubmodules } = await followHost(worktree, request);
   const added = untracked.filter((path) => !path.endsWith("/") && request.isAuthored(path));
   const leftOut = untracked.filter((path) => !added.includes(path));
   const { paths: outputs = [], commit: outputsFrom = head } = request.outputs ?? {};
@@ -122,11 +130,11 @@ export async function snapshotWorktree(worktree: Worktree, request: SnapshotRequ
   }
   const hadLinks = hostUsedGit && (await untrackLinks(worktree));
   if (paths.length === 0 && !staged && !hadLinks && !hadOutputs)
-    return { commit: head, tree: await treeOf(root, head), leftOut, editedSubmodules };
+    return { commit: head, tree: await treeOf(root, head), leftOut, littered, editedSubmodules };
 
   await git(root, ["update-index", "--add", "--remove", "--replace", "-z", "--stdin"], { env, input: joinNul(paths) });
   const tree = await git(root, ["write-tree"], { env });
   const commit = await commitTree(root, { tree, parents: [head], message: request.message });
   await git(root, ["update-ref", `refs/heads/${request.branch}`, commit, head], { env });
-  return { commit, tree, leftOut, editedSubmodules };
+  return { commit, tree, leftOut, littered, editedSubmodules };
 }

@@ -95,12 +95,15 @@ export function sparedPaths(worktree: Worktree): string[] {
   return kept.filter((path) => basename(path) !== "__pycache__" && !path.endsWith(".pyc"));
 }
 
-/** Removes every other untracked file. Links are made anew, so that nothing put in their place survives. */
-export async function cleanWorktree(worktree: Worktree, commit: string): Promise<void> {
+/**
+ * Removes every other untracked file. Links are made anew, so that nothing put in their place survives. A caller that
+ * has just seen no litter saves a scan of the whole worktree.
+ */
+export async function cleanWorktree(worktree: Worktree, commit: string, littered = true): Promise<void> {
   const { repo, root, links } = worktree;
   const workspaces = await workspacesOf(worktree);
   const spared = sparedPaths(worktree);
-  await cleanCheckout(repo.root, root, commit, spared);
+  if (littered || existsSync(join(root, ".gitmodules"))) await cleanCheckout(repo.root, root, commit, spared);
   mirrorWorkspaces({ userRoot: repo.root, root }, workspaces);
   for (const path of links) if (!spared.includes(path)) linkPath(repo.root, root, path);
 }

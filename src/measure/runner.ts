@@ -2,7 +2,7 @@ import { projectDir } from "../git/repository.ts";
 import { recordSetup, setupProducts } from "../git/worktree.ts";
 import { wantsAnotherSample } from "../stats/repeats.ts";
 import { type Pair, seedGoesFirst, wantsAnotherPair } from "../stats/sequential.ts";
-import { type Bench, type CheckStage, exitFailure, runChecks } from "./bench.ts";
+import { type Bench, type CheckStage, exitFailure, failure, runChecks } from "./bench.ts";
 import { runCascade } from "./cascade.ts";
 import { execute } from "./execution.ts";
 import type { Job, JobResult, Site, SiteResult, Task } from "./job.ts";
@@ -63,6 +63,8 @@ async function checkHoldout({ bench, result }: Side, outcome: JobResult): Promis
   if (execution.reading.ok) {
     result.holdout = execution.reading.values;
     outcome.pins.holdout ??= execution.reading.pin;
+  } else if (execution.reading.declared) {
+    result.failure ??= failure("holdout", "The holdout reported a failure.");
   }
   return !result.failure;
 }

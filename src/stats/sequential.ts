@@ -65,6 +65,7 @@ function differenceIn(test: SequentialTest, pairs: readonly Pair[], index: numbe
 
   if (new Set(before).size === 1 && new Set(after).size === 1) {
     const asInSearch = start === test.expected.seed[index] && end === test.expected.winner[index];
+    // A cap of one pair is for slow benchmarks: each side has then given the very same value twice.
     const needed = asInSearch ? Math.min(EXACT_PAIRS.asInSearch, test.maxPairs) : EXACT_PAIRS.otherwise;
     if (pairs.length < needed) return { finding: "unclear", percent, low: null, high: null };
     const gain = sign * (end - start);

@@ -30,6 +30,7 @@ export interface Outcome {
   status: CandidateStatus | "running";
   success: boolean;
   fitness_values: number[] | null;
+  stage: string | null;
   reason: string | null;
   feedback: string | null;
   on_pareto_front: boolean;
@@ -41,7 +42,7 @@ export interface Outcome {
 }
 
 export const OUTCOME_FIELDS =
-  "`branch`, `status` (ok, failed, rejected, duplicate or running), `success`, `fitness_values`, `reason`, " +
+  "`branch`, `status` (ok, failed, rejected, duplicate or running), `success`, `fitness_values`, `stage`, `reason`, " +
   "`feedback`, `on_pareto_front`, `total_evals`, and where there are any, `left_out` (new files that were not committed), `flags` and `log_dir`";
 
 export function parentBranches(run: Run, candidate: Candidate): string[] {
@@ -99,13 +100,16 @@ export function outcomeOf(run: Run, { candidate, leftOut }: Pick<Submission, "ca
     status: candidate.status,
     success: candidate.status === "ok",
     fitness_values: candidate.fitness,
+    stage: candidate.stage,
     reason: candidate.reason,
     feedback: candidate.feedback,
     on_pareto_front: candidate.status === "ok" && standings(run).front.some(({ id }) => id === candidate.id),
     total_evals: stateOf(run).totalEvals,
     ...(leftOut.length > 0 && { left_out: leftOut.slice(0, MAX_LEFT_OUT) }),
     ...(candidate.flags?.length && { flags: candidate.flags }),
-    ...(candidate.logBytes > 0 && { log_dir: logFolder(run, candidate) }),
+    ...((candidate.logBytes > 0 || (candidate.source === null && candidate.status === "failed")) && {
+      log_dir: logFolder(run, candidate),
+    }),
     next: nextAfter(run, candidate),
   };
 }

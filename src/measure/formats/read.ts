@@ -2,7 +2,7 @@ import { type Detection, detectObjectives, detectRequired } from "./detect.ts";
 import type { Pin } from "./pin.ts";
 import { plainText } from "./plain-text.ts";
 import type { ResultFiles } from "./result-files.ts";
-import { type Choice, checkFailures, ofKind, openSources, type Source, Unreadable } from "./source.ts";
+import { type Choice, checkFailures, DeclaredFailure, ofKind, openSources, type Source, Unreadable } from "./source.ts";
 import { type Taken, take } from "./take.ts";
 
 export { mayHoldMetric } from "./names.ts";
@@ -36,7 +36,7 @@ export type Reading =
       origins: string[];
       pin: Pin;
     }
-  | { ok: false; reason: string; textFeedback?: string };
+  | { ok: false; reason: string; declared?: true; textFeedback?: string };
 
 const MAX_OTHER_METRICS = 100;
 const MAX_NAME_LENGTH = 200;
@@ -123,6 +123,7 @@ export function readMetrics(output: BenchmarkOutput, request: ReadRequest): Read
     };
   } catch (error) {
     if (!(error instanceof Unreadable)) throw error;
-    return { ok: false, reason: error.message, ...feedbackIn(ofKind(sources, "file", "json")) };
+    const declared = error instanceof DeclaredFailure && { declared: true as const };
+    return { ok: false, reason: error.message, ...declared, ...feedbackIn(ofKind(sources, "file", "json")) };
   }
 }

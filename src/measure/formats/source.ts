@@ -17,6 +17,9 @@ export interface Choice {
 /** Output that gives no trustworthy value. The message names the cause and the remedy. */
 export class Unreadable extends Error {}
 
+/** The output itself says that the run failed. */
+export class DeclaredFailure extends Unreadable {}
+
 export function openSources(input: FormatInput): Source[] {
   return FORMATS.map((format) => {
     let parsed: { findings: Findings | undefined } | undefined;
@@ -42,6 +45,6 @@ export function ofKind(sources: readonly Source[], ...kinds: Format["kind"][]): 
 export function checkFailures(sources: readonly Source[]): void {
   for (const source of sources) {
     const failure = source.findings()?.failure;
-    if (failure) throw new Unreadable(failure);
+    if (failure) throw new DeclaredFailure(failure);
   }
 }

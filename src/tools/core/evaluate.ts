@@ -21,7 +21,7 @@ export const evaluate = defineRunTool({
     const candidate = candidateNamed(run, branch);
     const submission = await measure(run, candidate, summary, patienceOf(context, wait_seconds));
     if (submission !== STILL_RUNNING) return outcomeOf(run, submission);
-    const waiting = { ...candidate, status: "open" as const, fitness: null, reason: null, feedback: null };
+    const waiting = { ...candidate, status: "open" as const, fitness: null, stage: null, reason: null, feedback: null };
     const next = "Leave the worktree alone, and call evo_evaluate again with the same branch.";
     return { ...outcomeOf(run, { candidate: waiting, leftOut: [] }), status: "running", next };
   },
