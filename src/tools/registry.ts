@@ -13,6 +13,7 @@ import { revalidateTargets } from "./core/revalidate-targets.ts";
 import { selectSurvivors } from "./core/select-survivors.ts";
 import { boostTarget, freezeTarget } from "./core/steer-target.ts";
 import { step } from "./core/step.ts";
+import { suggestTargets } from "./core/suggest-targets.ts";
 import type { Tool } from "./tool.ts";
 
 /** The one list behind the MCP server, `evo call` and the tool reference. */
@@ -33,4 +34,5 @@ export const TOOLS: readonly Tool[] = [
   revalidateTargets,
   recordSynergy,
   checkCache,
+  suggestTargets,
 ];
