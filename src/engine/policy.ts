@@ -9,7 +9,7 @@ import { oneLine } from "../text/clip.ts";
 import { decodeText } from "../text/encoding.ts";
 import { rulesOf, scopeOf } from "./rules.ts";
 import { type Run, stateOf } from "./run.ts";
-import { combineParents } from "./synergy.ts";
+import { mergeParents } from "./synergy.ts";
 
 const MAX_VIOLATIONS_NAMED = 5;
 const IMPORTING_FILES = ["py", "c", "cc", "cpp", "cxx", "cu", "cuh", "h", "hpp"].map((end) => `:(icase)*.${end}`);
@@ -53,7 +53,7 @@ function toEdit(run: Run, { path, before, after }: Change): FileEdit {
 async function startOf(run: Run, item: Candidate): Promise<string> {
   if (item.operation !== "synergy") return item.baseCommit;
   const [first, ...others] = item.parents.map((id) => candidateById(run.db, id));
-  return first ? (await combineParents(run, first, others)).commit : item.baseCommit;
+  return first ? (await mergeParents(run, first, others)).commit : item.baseCommit;
 }
 
 /** Why an item's commit is not allowed, if it is not. `changes` are those from its first parent. */

@@ -3,9 +3,10 @@ import type { Failure } from "../measure/bench.ts";
 import { doubtsAbout } from "../measure/plausibility.ts";
 import type { Fitness, Objective } from "../search/objectives.ts";
 import { columnMeans, mean } from "../stats/summary.ts";
-import { type Candidate, candidateById, candidates, evaluatedWithTree } from "../store/candidates.ts";
+import { type Candidate, candidateById, candidates } from "../store/candidates.ts";
 import { type Sample, samples } from "../store/history.ts";
 import { addTo } from "../store/runs.ts";
+import { evaluatedTwin } from "./duplicates.ts";
 import { logBytes } from "./logs.ts";
 import { activeStateOf, change, type Run, seedOf, stateOf } from "./run.ts";
 
@@ -75,8 +76,10 @@ export function recordFree(
 }
 
 export function recordIfDuplicate(run: Run, candidate: Candidate): Candidate | undefined {
-  const twin = candidate.tree ? evaluatedWithTree(run.db, run.id, candidate.tree) : undefined;
+  const twin = evaluatedTwin(run, candidate);
   if (!twin || twin.id === candidate.id) return undefined;
+  if (twin.tree !== candidate.tree)
+    return recordFree(run, candidate, "duplicate", `Only comments or layout differ from ${twin.branch}.`);
   const reason = twin.id === candidate.parents[0] ? "Nothing was edited." : `The same code as ${twin.branch}.`;
   return recordFree(run, candidate, "duplicate", reason);
 }

@@ -1,8 +1,9 @@
 import { EvoError, UsageError } from "../errors.ts";
 import { failure } from "../measure/bench.ts";
 import type { Fitness } from "../search/objectives.ts";
-import { type Candidate, evaluatedWithTree, isCharged } from "../store/candidates.ts";
+import { type Candidate, isCharged } from "../store/candidates.ts";
 import { recordBaseline } from "./baseline.ts";
+import { evaluatedTwin, fingerprintOf } from "./duplicates.ts";
 import { lockSlotBriefly } from "./pool.ts";
 import { checkFitness, fitnessOf, type Result, recordFree, recordResult } from "./record.ts";
 import type { Run } from "./run.ts";
@@ -90,8 +91,9 @@ export function rejectEdit(run: Run, named: Candidate, reason: string): Promise<
 /** The evaluated candidate with the same code as an item has now. The item stays open. */
 export async function evaluatedLike(run: Run, named: Candidate): Promise<Candidate | undefined> {
   const { candidate } = await whileOpen(run, named, async (open) => {
-    const { tree } = open.operation === "seed" ? open : await saveEdits(run, open);
-    return { candidate: { ...open, tree }, changedFiles: [], leftOut: [] };
+    const { commit, tree } = open.operation === "seed" ? open : await saveEdits(run, open);
+    const fingerprint = open.operation === "seed" ? null : await fingerprintOf(run, open, commit);
+    return { candidate: { ...open, tree, fingerprint }, changedFiles: [], leftOut: [] };
   });
-  return candidate.tree ? evaluatedWithTree(run.db, run.id, candidate.tree) : undefined;
+  return evaluatedTwin(run, candidate);
 }

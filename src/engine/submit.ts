@@ -10,6 +10,7 @@ import { type Candidate, candidateById, candidates } from "../store/candidates.t
 import { addTo } from "../store/runs.ts";
 import { keepStart, oneLine } from "../text/clip.ts";
 import { attemptsLeft } from "./budget.ts";
+import { fingerprintOf } from "./duplicates.ts";
 import { policyViolation } from "./policy.ts";
 import { checkOut, hasWorktree, worktreeOf } from "./pool.ts";
 import { recordFree, recordIfDuplicate } from "./record.ts";
@@ -78,11 +79,12 @@ export async function submit(run: Run, earlier: Candidate, summary?: string): Pr
     editedSubmodules.length > 0
       ? `The edit changes files inside the submodule ${editedSubmodules.join(", ")}. Restore them, or run Evo in the submodule itself.`
       : await policyViolation(run, earlier, commit, changes);
+  const fingerprint = violation ? null : await fingerprintOf(run, earlier, commit, changes);
   const candidate = change(run, "candidate_submitted", { branch: earlier.branch, commit }, () => {
     if (again) addTo(run.db, run.id, "attempts", 1);
     const kept = summary ? keepStart(summary, MAX_SUMMARY_BYTES) : earlier.summary;
     const reopened = { status: "open", stage: null, reason: null } as const;
-    candidates.update(run.db, { id: earlier.id }, { commit, tree, summary: kept, ...reopened });
+    candidates.update(run.db, { id: earlier.id }, { commit, tree, fingerprint, summary: kept, ...reopened });
     const saved = candidateById(run.db, earlier.id);
     if (!violation) return recordIfDuplicate(run, saved) ?? saved;
     return recordFree(run, saved, "rejected", violation, editedSubmodules.length > 0 ? "submodule" : "policy");

@@ -19,10 +19,22 @@ export interface Sides<T> {
 }
 
 export interface Merge {
-  /** Holds our version of each conflicting file. */
+  /** Holds our version of whatever conflicts. */
   tree: string;
   conflicts: string[];
 }
+
+interface Resolution {
+  content: Buffer;
+  conflicted: boolean;
+}
+
+/** Merges a file that both sides changed. `byLines` gives git's merge of it, if that is clean. */
+type Resolver = (
+  path: string,
+  contents: Sides<Buffer>,
+  byLines: () => Promise<Buffer | undefined>,
+) => Promise<Resolution>;
 
 function mergeLines(contents: Sides<Buffer>): Promise<Buffer | undefined> {
   return withScratchFolder(async (folder) => {
@@ -32,16 +44,36 @@ function mergeLines(contents: Sides<Buffer>): Promise<Buffer | undefined> {
   });
 }
 
-async function mergeFile(cwd: string, ourChange: Change, theirChange: Change): Promise<Entry | undefined> {
-  const [before, our, their] = [ourChange.before, ourChange.after, theirChange.after];
-  if (!isRegularFile(before) || !isRegularFile(our) || !isRegularFile(their)) return undefined;
-  const [base, ours, theirs] = await readBlobs(cwd, [before.id, our.id, their.id]);
-  const merged = base && ours && theirs && (await mergeLines({ base, ours, theirs }));
-  return merged && { mode: our.mode === before.mode ? their.mode : our.mode, id: await writeBlob(cwd, merged) };
+async function resolveByLines(_path: string, contents: Sides<Buffer>): Promise<Resolution> {
+  const merged = await mergeLines(contents);
+  return { content: merged ?? contents.ours, conflicted: !merged };
+}
+
+async function mergeFile(
+  cwd: string,
+  { path, before, after: our }: Change,
+  their: Entry | null,
+  resolve: Resolver,
+): Promise<{ entry?: Entry; conflicted: boolean }> {
+  if ((before && !isRegularFile(before)) || !isRegularFile(our) || !isRegularFile(their)) return { conflicted: true };
+  const [ours, theirs, base = Buffer.alloc(0)] = await readBlobs(cwd, [
+    our.id,
+    their.id,
+    ...(before ? [before.id] : []),
+  ]);
+  if (!ours || !theirs) return { conflicted: true };
+  const contents = { base, ours, theirs };
+  const { content, conflicted } = await resolve(path, contents, () => mergeLines(contents));
+  const mode = our.mode === before?.mode ? their.mode : our.mode;
+  return { entry: { mode, id: await writeBlob(cwd, content) }, conflicted };
 }
 
 /** A three-way merge of commits that touches no checkout. */
-export async function mergeCommits(cwd: string, { base, ours, theirs }: Sides<string>): Promise<Merge> {
+export async function mergeCommits(
+  cwd: string,
+  { base, ours, theirs }: Sides<string>,
+  resolve: Resolver = resolveByLines,
+): Promise<Merge> {
   const [ourChanges, theirChanges] = await Promise.all([
     changesBetween(cwd, base, ours),
     changesBetween(cwd, base, theirs),
@@ -52,13 +84,15 @@ export async function mergeCommits(cwd: string, { base, ours, theirs }: Sides<st
   for (const change of theirChanges) {
     const { path, after } = change;
     const ourChange = ourChangeAt.get(path);
-    if (ourChange && ourChange.after?.id === after?.id) continue;
-    const entry = ourChange ? await mergeFile(cwd, ourChange, change) : after;
+    if (ourChange && ourChange.after?.id === after?.id && ourChange.after?.mode === after?.mode) continue;
+    const { entry, conflicted } = ourChange
+      ? await mergeFile(cwd, ourChange, after, resolve)
+      : { entry: after, conflicted: false };
     const fileMeetsFolder =
       after &&
       ourChanges.some((our) => our.after && (our.path.startsWith(`${path}/`) || path.startsWith(`${our.path}/`)));
-    if (entry === undefined || fileMeetsFolder) conflicts.push(path);
-    else taken.set(path, entry);
+    if (conflicted || fileMeetsFolder) conflicts.push(path);
+    if (entry !== undefined && !fileMeetsFolder) taken.set(path, entry);
   }
   return { tree: await treeWith(cwd, ours, taken), conflicts };
 }

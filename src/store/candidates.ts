@@ -33,6 +33,8 @@ export interface Candidate {
   /** The latest commit of its branch that the engine has seen. */
   commit: string;
   tree: string | null;
+  /** Shared by programs that differ only in comments or layout. */
+  fingerprint: string | null;
   codeHash: string | null;
   status: CandidateStatus;
   life: Life;
@@ -72,6 +74,7 @@ export const candidates = new Table<Candidate>("candidates", {
   ready: "boolean",
   commit: "plain",
   tree: "plain",
+  fingerprint: "plain",
   codeHash: "plain",
   status: "plain",
   life: "plain",
@@ -119,6 +122,10 @@ export function candidatesWithLife(db: Database, runId: string, life: Life): Can
 /** The seed or charged candidate that has this tree. */
 export function evaluatedWithTree(db: Database, runId: string, tree: string): Candidate | undefined {
   return candidates.first(db, "WHERE run_id = ? AND tree = ? AND evaluation IS NOT NULL", runId, tree);
+}
+
+export function evaluatedWithFingerprint(db: Database, runId: string, fingerprint: string): Candidate | undefined {
+  return candidates.first(db, "WHERE run_id = ? AND fingerprint = ? AND evaluation IS NOT NULL", runId, fingerprint);
 }
 
 /** `hash` is a tree, a commit, or whatever a host gave as `code_hash`. */

@@ -47,6 +47,7 @@ export const MIGRATIONS: readonly string[] = [
     ready INTEGER NOT NULL,
     "commit" TEXT NOT NULL,
     tree TEXT,
+    fingerprint TEXT,
     code_hash TEXT,
     status TEXT NOT NULL,
     life TEXT NOT NULL,
@@ -71,6 +72,7 @@ export const MIGRATIONS: readonly string[] = [
   CREATE INDEX candidates_by_target ON candidates (run_id, target_id);
   CREATE INDEX candidates_with_logs ON candidates (run_id, id, log_bytes) WHERE log_bytes > 0;
   CREATE INDEX candidates_by_tree ON candidates (run_id, tree);
+  CREATE INDEX candidates_by_fingerprint ON candidates (run_id, fingerprint);
 
   CREATE TABLE samples (
     id INTEGER PRIMARY KEY,
