@@ -1,17 +1,24 @@
 import type { CallToolResult } from "@modelcontextprotocol/sdk/types.js";
 import { Session } from "../engine/session.ts";
 import { answerHost } from "../tools/call.ts";
+import { MemoryResources, type Notifier } from "./resources.ts";
 
 /** The part of the server that needs the engine. It is loaded on the first call. */
 export class Backend {
   readonly #session = new Session();
   readonly #calls = new Set<Promise<unknown>>();
+  readonly resources: MemoryResources;
+
+  constructor(notifier: Notifier) {
+    this.resources = new MemoryResources(this.#session, notifier);
+  }
 
   async callTool(name: string, args: unknown, signal: AbortSignal): Promise<CallToolResult> {
     const call = answerHost(name, args, { session: this.#session, signal, waitToEnd: false });
     this.#calls.add(call);
     const { isError, value } = await call;
     this.#calls.delete(call);
+    await this.resources.followRun();
     // Some hosts show the model only the text, others only the structured part.
     return { content: [{ type: "text", text: JSON.stringify(value) }], structuredContent: value, isError };
   }
@@ -20,6 +27,7 @@ export class Backend {
   async close(): Promise<void> {
     await this.#session.jobs.cancelAll();
     await Promise.all(this.#calls);
+    await this.resources.close();
     await this.#session.close();
   }
 }

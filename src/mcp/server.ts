@@ -1,6 +1,14 @@
 import { Server } from "@modelcontextprotocol/sdk/server/index.js";
 import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
-import { CallToolRequestSchema, ListToolsRequestSchema } from "@modelcontextprotocol/sdk/types.js";
+import {
+  CallToolRequestSchema,
+  ListResourcesRequestSchema,
+  ListResourceTemplatesRequestSchema,
+  ListToolsRequestSchema,
+  ReadResourceRequestSchema,
+  SubscribeRequestSchema,
+  UnsubscribeRequestSchema,
+} from "@modelcontextprotocol/sdk/types.js";
 import type { Backend } from "./backend.ts";
 import { catalog } from "./catalog.ts";
 
@@ -14,11 +22,11 @@ const INSTRUCTIONS =
 export async function serve(): Promise<void> {
   const server = new Server(
     { name: "evo-engine", version: catalog.version },
-    { capabilities: { tools: {} }, instructions: INSTRUCTIONS },
+    { capabilities: { tools: {}, resources: { subscribe: true, listChanged: true } }, instructions: INSTRUCTIONS },
   );
   let backend: Promise<Backend> | undefined;
   const loaded = (): Promise<Backend> => {
-    backend ??= import("./backend.ts").then((module) => new module.Backend());
+    backend ??= import("./backend.ts").then((module) => new module.Backend(server));
     return backend;
   };
   const closing = new AbortController();
@@ -26,6 +34,17 @@ export async function serve(): Promise<void> {
   server.setRequestHandler(ListToolsRequestSchema, () => ({ tools: catalog.tools }));
   server.setRequestHandler(CallToolRequestSchema, async ({ params }, { signal }) =>
     (await loaded()).callTool(params.name, params.arguments, AbortSignal.any([signal, closing.signal])),
+  );
+  server.setRequestHandler(ListResourcesRequestSchema, async () => (await loaded()).resources.list());
+  server.setRequestHandler(ListResourceTemplatesRequestSchema, () => ({ resourceTemplates: [] }));
+  server.setRequestHandler(ReadResourceRequestSchema, async ({ params }) =>
+    (await loaded()).resources.read(params.uri),
+  );
+  server.setRequestHandler(SubscribeRequestSchema, async ({ params }) =>
+    (await loaded()).resources.subscribe(params.uri),
+  );
+  server.setRequestHandler(UnsubscribeRequestSchema, async ({ params }) =>
+    (await loaded()).resources.unsubscribe(params.uri),
   );
 
   const shutDown = async (): Promise<void> => {

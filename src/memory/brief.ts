@@ -1,14 +1,15 @@
-import type { Objective } from "../search/objectives.ts";
 import type { Operation, StructuralOp } from "../search/operations.ts";
-import { keepStart } from "../text/clip.ts";
+import { oneLine } from "../text/clip.ts";
+import { type Entry, fitSections, type Section } from "./layout.ts";
 
-const SECTION_BYTES = 2500;
+const BRIEF_BYTES = 12_000;
+const CODE_BYTES = 24_000;
 
 const OPERATION_MEANING: Record<Operation, string> = {
-  mutate: "Make one focused change to the target that should improve the objectives. Keep its signature.",
-  crossover: "Bring the best ideas of the other parent into this one. Keep the target's signature.",
-  structural: "Change the design, not just the details. You may edit all targets and add or rename source files.",
-  synergy: "Combine the gains of both parents in one program.",
+  mutate: "Make one focused change to the target. One idea at a time shows what helped.",
+  crossover: "Bring what is better in the other parent into the code you start from, and keep what is better here.",
+  structural: "Change the design, not just the details.",
+  synergy: "Make one program that has the gains of all the parents. Git has merged what it could.",
 };
 
 const STRUCTURAL_MEANING: Record<StructuralOp, string> = {
@@ -23,40 +24,54 @@ const STRUCTURAL_MEANING: Record<StructuralOp, string> = {
   cache: "keep results that are computed more than once",
 };
 
-export interface Brief {
-  branch: string;
-  goal: string | undefined;
-  objectives: readonly Objective[];
-  parent: string;
-  operation: Operation;
-  structuralOp: StructuralOp | null;
-  directory: string;
-  targets: readonly string[];
-  otherParentDiff: string;
-  directions: readonly string[];
-  memory: readonly string[];
+export function describeOperation(operation: Operation, structuralOp: StructuralOp | null): string {
+  const how = structuralOp ? ` The kind of change is "${structuralOp}": ${STRUCTURAL_MEANING[structuralOp]}.` : "";
+  return `Operation: ${operation}. ${OPERATION_MEANING[operation]}${how}`;
 }
 
-export function renderBrief(brief: Brief): string {
-  const structural = brief.structuralOp
-    ? ` Try to ${brief.structuralOp}: ${STRUCTURAL_MEANING[brief.structuralOp]}.`
-    : "";
-  const sections: [string, string][] = [
-    [
-      "Goal",
-      [brief.goal, ...brief.objectives.map(({ name, direction }) => `- ${direction}imise ${name}`)]
-        .filter(Boolean)
-        .join("\n"),
-    ],
-    ["Starting point", brief.parent],
-    [`Operation: ${brief.operation}`, OPERATION_MEANING[brief.operation] + structural],
-    [`Edit in ${brief.directory}`, brief.targets.join("\n")],
-    ["The other parent's changes", brief.otherParentDiff],
-    ["Directions from the user", brief.directions.map((direction) => `- ${direction}`).join("\n")],
-    ["Memory", brief.memory.join("\n")],
-  ];
-  const body = sections
-    .filter(([, text]) => text)
-    .map(([title, text]) => `## ${title}\n\n${keepStart(text, SECTION_BYTES)}`);
-  return `${[`# ${brief.branch}`, ...body].join("\n\n")}\n`;
+type Part =
+  | "goal"
+  | "task"
+  | "directions"
+  | "notes"
+  | "rules"
+  | "commands"
+  | "code"
+  | "otherParents"
+  | "siblings"
+  | "feedback"
+  | "variants"
+  | "failures"
+  | "lessons"
+  | "earlierRuns";
+
+/** In the order of reading: what to do, within which limits, on what code, and what is known already. */
+const LAYOUT: readonly (Omit<Section, "entries"> & { part: Part })[] = [
+  { part: "goal", title: "Goal", weight: 4, showAll: true },
+  { part: "task", title: "Your task", weight: 4, showAll: true },
+  { part: "directions", title: "Directions from the user", weight: 4, showAll: true },
+  { part: "notes", title: "Notes from people on this project", weight: 6, showAll: true },
+  { part: "rules", title: "Rules", weight: 4, showAll: true },
+  { part: "commands", title: "How it is measured", weight: 3, showAll: true },
+  { part: "code", title: "The code you start from", weight: 1, showAll: true },
+  { part: "otherParents", title: "The other parent", weight: 6, showAll: true },
+  { part: "siblings", title: "Already tried on this parent", weight: 3 },
+  { part: "feedback", title: "Feedback", weight: 3, showAll: true },
+  { part: "variants", title: "Other variants of this target", weight: 4, showAll: true },
+  { part: "failures", title: "Common failures", weight: 2 },
+  { part: "lessons", title: "Lessons", weight: 4 },
+  { part: "earlierRuns", title: "From earlier runs", weight: 2 },
+];
+
+export type Brief = Partial<Record<Part, readonly Entry[]>>;
+
+/** At most 12 KB, and 24 KB more for the target's code. */
+export function renderBrief(branch: string, brief: Brief): string {
+  const title = `# Brief for ${oneLine(branch, 400)}`;
+  const sections = LAYOUT.map((section) => ({ ...section, entries: brief[section.part] ?? [] }));
+  const only = (code: boolean): Section[] =>
+    sections.map((section) => ((section.part === "code") === code ? section : { ...section, entries: [] }));
+  const prose = fitSections(only(false), BRIEF_BYTES - Buffer.byteLength(`${title}\n`));
+  const code = fitSections(only(true), CODE_BYTES);
+  return `${title}${prose.map((text, index) => text || code[index]).join("")}\n`;
 }

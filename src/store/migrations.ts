@@ -70,6 +70,7 @@ export const MIGRATIONS: readonly string[] = [
   CREATE INDEX candidates_by_life ON candidates (run_id, life);
   CREATE INDEX candidates_by_generation ON candidates (run_id, generation);
   CREATE INDEX candidates_by_target ON candidates (run_id, target_id);
+  CREATE INDEX candidates_by_parent ON candidates (run_id, base_commit, target_id);
   CREATE INDEX candidates_with_logs ON candidates (run_id, id, log_bytes) WHERE log_bytes > 0;
   CREATE INDEX candidates_by_tree ON candidates (run_id, tree);
   CREATE INDEX candidates_by_fingerprint ON candidates (run_id, fingerprint);

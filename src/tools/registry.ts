@@ -6,6 +6,7 @@ import { getStatus } from "./core/get-status.ts";
 import { init } from "./core/init.ts";
 import { nextBatch } from "./core/next-batch.ts";
 import { recordSynergy } from "./core/record-synergy.ts";
+import { reflect } from "./core/reflect.ts";
 import { registerTargets } from "./core/register-targets.ts";
 import { reportFitness } from "./core/report-fitness.ts";
 import { reportSeed } from "./core/report-seed.ts";
@@ -35,4 +36,5 @@ export const TOOLS: readonly Tool[] = [
   recordSynergy,
   checkCache,
   suggestTargets,
+  reflect,
 ];

@@ -1,0 +1,49 @@
+import type { Fact } from "../memory/facts.ts";
+import { toCosts } from "../search/objectives.ts";
+import { type Candidate, candidateById, candidatesWithLife, recentOfTarget, targetIdsOf } from "../store/candidates.ts";
+import { commonFailures } from "../store/history.ts";
+import { oneLine } from "../text/clip.ts";
+import type { Run } from "./run.ts";
+
+/** How far back to look, so that the cost does not grow with the run. */
+const RECENT = 60;
+const MAX_CAUSES = 12;
+
+export function factOf(run: Run, candidate: Candidate): Fact {
+  const [parent] = candidate.parents;
+  return { ...candidate, parentFitness: parent === undefined ? null : candidateById(run.db, parent).fitness };
+}
+
+/** The relative gain in each objective over a reference, positive when better. */
+export function gainsOver(run: Run, { fitness }: Pick<Fact, "fitness">, reference: Fact["fitness"]): number[] {
+  const before = toCosts(reference ?? [], run.settings.objectives);
+  return toCosts(fitness ?? [], run.settings.objectives).map((cost, index) => {
+    const base = before[index] ?? cost;
+    return (base - cost) / (Math.abs(base) || 1);
+  });
+}
+
+/** A target's working variants that are recent or still in the population. */
+export function knownVariants(run: Run, targetId: string): Candidate[] {
+  const living = candidatesWithLife(run.db, run.id, "kept").filter((kept) => targetIdsOf(kept).includes(targetId));
+  const all = [...recentOfTarget(run.db, run.id, targetId, RECENT), ...living].filter(({ status }) => status === "ok");
+  return [...new Map(all.map((variant) => [variant.id, variant])).values()];
+}
+
+/** The variants that beat their parent in some objective, the largest gain first. */
+export function whatWorked(run: Run, targetId: string, limit: number): Candidate[] {
+  return knownVariants(run, targetId)
+    .map((variant) => ({ variant, gain: Math.max(...gainsOver(run, variant, factOf(run, variant).parentFitness)) }))
+    .filter(({ gain }) => gain > 0)
+    .sort((a, b) => b.gain - a.gain)
+    .slice(0, limit)
+    .map(({ variant }) => variant);
+}
+
+export function failureLines(run: Run, targetId: string): string[] {
+  return commonFailures(run.db, run.id, targetId, MAX_CAUSES).map(({ cause, count, latestId }) => {
+    const { branch, summary } = candidateById(run.db, latestId);
+    const latest = `\`${branch}\`${summary ? ` "${oneLine(summary)}"` : ""}`;
+    return `- Failed ${count === 1 ? "once" : `${count} times`}: ${cause} (latest: ${latest})`;
+  });
+}

@@ -1,0 +1,20 @@
+import { z } from "zod";
+import { lessonList, reflect as storeLessons } from "../../engine/reflect.ts";
+import { defineRunTool } from "../tool.ts";
+import { nextStep } from "../views.ts";
+
+export const reflect = defineRunTool({
+  name: "evo_reflect",
+  description: "Save what you learned, for later briefs and runs. Up to 10 of each kind, 400 characters each.",
+  effect: "records",
+  input: {
+    target_id: z.string().optional().describe("Omit for all targets"),
+    lessons: lessonList.describe("What works, and why"),
+    avoid: lessonList.describe("What not to try again"),
+  },
+  returns: "`files` (those written), `added` (how many were new)",
+  handler: async (run, { target_id, lessons, avoid }) => ({
+    ...(await storeLessons(run, { targetId: target_id, lessons, avoid })),
+    next: nextStep(run),
+  }),
+});
