@@ -20,7 +20,11 @@ test("briefs tell what was tried, differ in angle, carry notes, and hide the hol
   const { call, report, repo } = host;
   const first = (await call("evo_next_batch")).batch;
   await report(first[0], 120, { summary: "Unroll it" });
-  await report(first[1], 1, { success: false, summary: "Drop the check", raw_output: "TypeError: x is undefined" });
+  await report(first[1], 1, {
+    success: false,
+    summary: "Drop the check",
+    raw_output: '{"private": {\n"a": {"b": 1},\n"secret": 2}}\nTypeError: x is undefined',
+  });
   write(repo, { "memory/ideas/mine.txt": "## Never use recursion\n" });
   const [item] = (await call("evo_next_batch")).batch;
   const briefFor = await briefWriter(host, item.branch);
@@ -34,7 +38,7 @@ test("briefs tell what was tried, differ in angle, carry notes, and hide the hol
   ])
     expect(brief).toContain(text);
   expect(brief).toMatch(/export PYTHONPATH=.*evo-python/);
-  expect(brief).not.toMatch(/unseen|holdout|evo_/);
+  expect(brief).not.toMatch(/unseen|holdout|secret|evo_/);
   const angles = [...first, item].map(({ brief_path }) => /Your angle: .*/.exec(read(brief_path))[0]);
   expect(new Set(angles).size).toBe(3);
 });
