@@ -44,31 +44,23 @@ function discoveries(random: Random): Instance {
   };
 }
 
-/** The target that moves the cost most is already perfect, so every edit of it is a large loss. */
-function decoy(random: Random): Instance {
-  const weights = shuffled(random, [2, ...shares(4, 0.4)]);
+/** A pipeline is as slow as its slowest stage, so the target that matters keeps changing. */
+function bottleneck(random: Random): Instance {
+  const weights = shuffled(random, [1, 0.7, 0.4, 0.1]);
   return {
-    seed: weights.map((weight) => [weight === 2 ? 0 : 1]),
+    seed: weights.map(() => [1]),
     edit: (_, [left], kind, dice) => [refine(left, kind, dice)],
-    costs: (program) => [0.5 + sum(program.map(([left], target) => weights[target] * left))],
-    optimum: 0.5,
-  };
-}
-
-/** One target, where a structural edit only ever does harm. */
-function oneTarget(): Instance {
-  return {
-    seed: [[1]],
-    edit: (_, [left], kind, dice) => [kind === "structural" ? left + uniform(dice, 0, 1) : refine(left, kind, dice)],
-    costs: ([[left]]) => [0.25 + left],
-    optimum: 0.25,
+    costs(program) {
+      const stages = program.map(([left], target) => weights[target] * left);
+      return [0.1 + Math.max(...stages) + 0.1 * sum(stages)];
+    },
+    optimum: 0.1,
   };
 }
 
 export const HELD_OUT_PROBLEMS: readonly Problem[] = [
   { name: "vectors", draw: vectors },
   { name: "discoveries", draw: discoveries },
-  { name: "decoy", draw: decoy },
-  { name: "one target", draw: oneTarget },
+  { name: "bottleneck", draw: bottleneck },
   { name: "noisy families", draw: (random: Random) => ({ ...families(random), noise: 0.04 }) },
 ].map((problem) => ({ ...problem, heldOut: true, target: 1 }));

@@ -81,6 +81,27 @@ function twoObjectives(random: Random): Instance {
   };
 }
 
+/** The target that moves the cost most is already perfect, so every edit of it is a large loss. */
+function decoy(random: Random): Instance {
+  const weights = shuffled(random, [2, ...shares(4, 0.4)]);
+  return {
+    seed: weights.map((weight) => [weight === 2 ? 0 : 1]),
+    edit: (_, [left], kind, dice) => [refine(left, kind, dice)],
+    costs: (program) => [0.5 + sum(program.map(([left], target) => weights[target] * left))],
+    optimum: 0.5,
+  };
+}
+
+/** One target, where a structural edit only ever does harm. */
+function oneTarget(): Instance {
+  return {
+    seed: [[1]],
+    edit: (_, [left], kind, dice) => [kind === "structural" ? left + uniform(dice, 0, 1) : refine(left, kind, dice)],
+    costs: ([[left]]) => [0.25 + left],
+    optimum: 0.25,
+  };
+}
+
 export const TUNING_PROBLEMS: readonly Problem[] = [
   { name: "uneven targets", target: 0.6, draw: uneven },
   { name: "families", target: 0.5, draw: families },
@@ -88,4 +109,6 @@ export const TUNING_PROBLEMS: readonly Problem[] = [
   { name: "noisy", target: 0.85, draw: (random) => ({ ...uneven(random), noise: uniform(random, 0.03, 0.05) }) },
   { name: "two objectives", target: 1, draw: twoObjectives },
   { name: "equal targets", target: 1, draw: () => additive(shares(4, 1)) },
+  { name: "decoy", target: 1, draw: decoy },
+  { name: "one target", target: 1, draw: oneTarget },
 ];

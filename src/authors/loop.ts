@@ -1,5 +1,4 @@
 import { recordAuthorship } from "../engine/authorship.ts";
-import { nextBatch } from "../engine/batch.ts";
 import { evaluate } from "../engine/evaluate.ts";
 import { finish } from "../engine/finish.ts";
 import { STILL_RUNNING } from "../engine/jobs.ts";
@@ -13,6 +12,7 @@ import { type Candidate, isCharged } from "../store/candidates.ts";
 import type { RunResult } from "../store/runs.ts";
 import type { Author } from "./author.ts";
 import { targetCode, taskFor } from "./task.ts";
+import { nextWork } from "./tuning.ts";
 
 export type LoopEvent =
   { kind: "working"; activity: string } | { kind: "settled"; candidate: Candidate } | { kind: "notice"; text: string };
@@ -73,7 +73,7 @@ async function ensureBaseline(loop: Loop): Promise<void> {
 
 async function workOn(loop: Loop, item: Candidate): Promise<void> {
   const { run, author, signal } = loop;
-  if (item.needsEdit && item.author === null) {
+  if (item.needsEdit) {
     loop.onEvent({ kind: "working", activity: `writing ${item.branch}` });
     const written = await author.write(await taskFor(run, item, author.name, signal));
     if (written.kind === "declined") {
@@ -92,8 +92,8 @@ export async function runUnattended(loop: Loop): Promise<RunResult> {
   const { result } = stateOf(run);
   if (result) return result;
   await ensureBaseline(loop);
-  let batch = await nextBatch(run);
-  for (; "items" in batch; batch = await nextBatch(run)) {
+  let batch = await nextWork(run, signal);
+  for (; "items" in batch; batch = await nextWork(run, signal)) {
     for (const item of batch.items) {
       signal.throwIfAborted();
       await workOn(loop, item);

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { measuringSettings } from "./measuring.ts";
+import { searchingSettings } from "./searching.ts";
 import { innerPath, targetSchema } from "./target.ts";
 
 const MAX_OBJECTIVES = 8;
@@ -34,6 +35,9 @@ export const commonSettings = {
   directions: z.array(z.string()).describe("Hints for authors"),
   max_fe: z.int().min(1).max(1e7).describe("Evaluation budget, baseline included (500)"),
   pop_size: z.int().min(1).max(256).describe("Largest batch (8)"),
+  min_batch: z.int().min(1).max(256).describe("Raise to keep parallel workers busy, at some cost in gain (1)"),
+  goal_values: z.array(z.number()).describe("Stop once each objective is this good"),
+  max_seconds: z.number().positive().describe("Stop after this long"),
   mutation_rate: rate,
   structural_rate: rate,
   synergy_interval: z.int().min(0).max(1e6),
@@ -55,7 +59,7 @@ export const commonSettings = {
 };
 
 /** Settings too rare to be worth a place in every agent's context. They live in evo.yaml only. */
-const fileOnlySettings = { ...measuringSettings };
+const fileOnlySettings = { ...measuringSettings, ...searchingSettings };
 
 export const settingsInputSchema = z.strictObject({ ...commonSettings, ...fileOnlySettings }).partial();
 export type SettingsInput = z.infer<typeof settingsInputSchema>;
@@ -73,6 +77,16 @@ const DEFAULTS = {
   protected_patterns: [],
   link_paths: [],
   cache_paths: [],
+  min_batch: 1,
+  strategy: "nsga2",
+  parent_selection: "tournament",
+  islands: 3,
+  migration_interval: 10,
+  features: ["code_size"],
+  feature_bins: 5,
+  tune: false,
+  tune_evals: 4,
+  patience: 150,
   constraints: [],
   cascade: [],
   baseline_repeats: 5,

@@ -6,7 +6,7 @@ export type Authorship = Pick<Candidate, "author" | "summary" | "notes">;
 /** Marks an item as written, so that a resumed run measures the edit instead of writing another. */
 export function recordAuthorship(run: Run, item: Candidate, authorship: Authorship): Candidate {
   return change(run, "candidate_written", { branch: item.branch, author: authorship.author }, () => {
-    candidates.update(run.db, { id: item.id }, authorship);
+    candidates.update(run.db, { id: item.id }, { ...authorship, needsEdit: false });
     return candidateById(run.db, item.id);
   });
 }

@@ -4,7 +4,7 @@ import { EvoError } from "../errors.ts";
 import { readRefs } from "../git/refs.ts";
 import { planGeneration } from "../search/plan.ts";
 import { randomStream } from "../search/random.ts";
-import type { Plan } from "../search/state.ts";
+import type { Plan, SearchState } from "../search/state.ts";
 import { type Candidate, candidateById, candidates, isCharged } from "../store/candidates.ts";
 import { withLock } from "../store/lock.ts";
 import { addTo } from "../store/runs.ts";
@@ -19,6 +19,9 @@ import { combineParents } from "./synergy.ts";
 const SET_UP_AT_ONCE = 4;
 
 export type Batch = { items: Candidate[] } | { done: string };
+
+/** Asked when a generation's items are all settled: one more for it, reserved for an author, before it is selected. */
+export type FollowUp = (run: Run) => { plan: Plan; author: string } | undefined;
 
 export function openItems(run: Run): Candidate[] {
   return currentItems(run).filter(({ status }) => status === "open");
@@ -40,18 +43,21 @@ async function branchNamer(run: Run, generation: number): Promise<(plan: Plan) =
 
 async function planItems(run: Run): Promise<void> {
   const state = stateOf(run);
-  const { generation } = state;
-  const random = randomStream(run.settings.seed, "plan", generation);
-  const planned = planGeneration(state.search, {
-    generation,
-    slots: issuable(run, state),
-    settings: run.settings,
-    random,
-  });
+  const { generation, search, totalEvals } = state;
+  const { settings } = run;
+  const random = randomStream(settings.seed, "plan", generation);
+  const request = { generation, slots: issuable(run, state), progress: totalEvals / settings.max_fe, settings, random };
+  const planned = planGeneration(search, request);
+  await issue(run, planned.plans, planned.state);
+}
+
+/** Adds items to the current generation. */
+async function issue(run: Run, plans: readonly Plan[], search: SearchState, author?: string): Promise<void> {
+  const { generation } = stateOf(run);
   const nameOf = await branchNamer(run, generation);
-  const slots = freeSlots(run, planned.plans.length);
+  const slots = freeSlots(run, plans.length);
   const items: Partial<Candidate>[] = [];
-  for (const [index, plan] of planned.plans.entries()) {
+  for (const [index, plan] of plans.entries()) {
     const [first, ...others] = plan.parents.map((id) => candidateById(run.db, id));
     if (!first) throw new Error("A plan needs a parent.");
     items.push({
@@ -66,16 +72,17 @@ async function planItems(run: Run): Promise<void> {
       ...(plan.operation === "synergy"
         ? await combineParents(run, first, others)
         : { commit: first.commit, needsEdit: true, conflicts: [] }),
+      author,
       slot: slots[index],
       ready: false,
       status: "open",
       life: "new",
     });
   }
-  change(run, "generation_planned", { generation, branches: items.map(({ branch }) => branch) }, () => {
+  change(run, "items_issued", { generation, branches: items.map(({ branch }) => branch) }, () => {
     for (const item of items) candidates.insert(run.db, item);
     addTo(run.db, run.id, "attempts", items.length);
-    updateRun(run, { search: planned.state });
+    updateRun(run, { search });
   });
 }
 
@@ -99,8 +106,10 @@ function requireStart(run: Run): void {
 }
 
 /** The items still open. When there is none, selects and plans the next generation. */
-export function nextBatch(run: Run): Promise<Batch> {
+export function nextBatch(run: Run, followUp?: FollowUp): Promise<Batch> {
   return withRunLock(run, async () => {
+    const extra = openItems(run).length === 0 && issuable(run, stateOf(run)) > 0 ? followUp?.(run) : undefined;
+    if (extra) await issue(run, [extra.plan], stateOf(run).search, extra.author);
     if (openItems(run).length === 0) {
       if (stateOf(run).status === "active") requireStart(run);
       await selectGeneration(run);

@@ -1,7 +1,7 @@
 import { extname } from "node:path";
 import { targetRanges } from "../code/target-code.ts";
 import type { TargetSpec } from "../config/target.ts";
-import { changesBetween, readBlobs } from "../git/objects.ts";
+import { changesBetween } from "../git/objects.ts";
 import { toProjectPath, toRepoPath } from "../git/repository.ts";
 import type { Brief } from "../memory/brief.ts";
 import { describeFact } from "../memory/facts.ts";
@@ -23,7 +23,7 @@ type Sources = (commit: string, path: string) => string | undefined;
 async function readSources(run: Run, wanted: readonly (readonly [string, string])[]): Promise<Sources> {
   const nameOf = (commit: string, path: string): string => `${commit}:${toRepoPath(run.repo, path)}`;
   const names = [...new Set(wanted.map(([commit, path]) => nameOf(commit, path)))];
-  const texts = (await readBlobs(run.repo.root, names)).map((blob) => {
+  const texts = (await run.session.blobs.read(run.repo.root, names)).map((blob) => {
     const text = blob && blob.length <= MAX_FILE_BYTES ? decodeText(blob).replaceAll("\r\n", "\n") : undefined;
     return text?.includes("\0") ? undefined : text;
   });

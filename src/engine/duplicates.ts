@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { canonicalForm } from "../code/canonical.ts";
 import { languageOf } from "../code/languages.ts";
-import { type Change, changesBetween, type Entry, isRegularFile, readBlobs } from "../git/objects.ts";
+import { type Change, changesBetween, type Entry, isRegularFile } from "../git/objects.ts";
 import { type Candidate, candidateById, evaluatedWithFingerprint, evaluatedWithTree } from "../store/candidates.ts";
 import { type Run, seedOf } from "./run.ts";
 
@@ -21,13 +21,15 @@ async function fileHash(path: string, entry: Entry, content: Buffer | undefined)
 }
 
 /** Each file's hash is combined by XOR, so that a change takes the old version out and puts the new one in. */
-async function applyChanges(run: Run, fingerprint: string, changes: readonly Change[]): Promise<string> {
-  const versions = changes.flatMap(({ path, before, after }) =>
-    [before, after].flatMap((entry) => (entry ? [{ path, entry }] : [])),
-  );
+async function applyChanges(run: Run, fingerprint: string, from: string, to: string, known?: readonly Change[]): Promise<string> {
+  const changes = known ?? (await changesBetween(run.repo.root, from, to));
+  const versions = changes.flatMap(({ path, before, after }) => [
+    ...(before ? [{ path, entry: before, commit: from }] : []),
+    ...(after ? [{ path, entry: after, commit: to }] : []),
+  ]);
   const parsed = versions.filter(({ path, entry }) => languageOf(path) && isRegularFile(entry));
-  const ids = parsed.map(({ entry }) => entry.id);
-  const blobs = await readBlobs(run.repo.root, ids);
+  const names = parsed.map(({ commit, path }) => `${commit}:${path}`);
+  const blobs = await run.session.blobs.read(run.repo.root, names);
   const contents = new Map(parsed.map((version, index) => [version, blobs[index]]));
   let combined = BigInt(`0x${fingerprint}`);
   for (const version of versions) combined ^= await fileHash(version.path, version.entry, contents.get(version));
@@ -53,9 +55,9 @@ export async function fingerprintOf(
   const parent = parents[0] === undefined ? seedOf(run) : candidateById(run.db, parents[0]);
   const inherited = parent.operation === "seed" ? seedFingerprint(parent) : parent.fingerprint;
   if (inherited && parent.commit === baseCommit)
-    return applyChanges(run, inherited, changes ?? (await changesBetween(run.repo.root, baseCommit, commit)));
+    return applyChanges(run, inherited, baseCommit, commit, changes);
   const seed = seedOf(run);
-  return applyChanges(run, seedFingerprint(seed), await changesBetween(run.repo.root, seed.commit, commit));
+  return applyChanges(run, seedFingerprint(seed), seed.commit, commit);
 }
 
 /** The seed or charged candidate that is the same program. */

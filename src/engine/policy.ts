@@ -2,7 +2,7 @@ import { type EditRules, guardsMeasurement } from "../code/policy.ts";
 import { type Evidence, type FileEdit, judgeEdit, type Violation } from "../code/policy-edit.ts";
 import { importedNames } from "../code/shadowing.ts";
 import { gitResult } from "../git/command.ts";
-import { type Change, changesBetween, isRegularFile, listFiles, readBlobs } from "../git/objects.ts";
+import { type Change, changesBetween, isRegularFile, listFiles } from "../git/objects.ts";
 import { toProjectPath, toRepoPath } from "../git/repository.ts";
 import { type Candidate, candidateById } from "../store/candidates.ts";
 import { oneLine } from "../text/clip.ts";
@@ -28,7 +28,7 @@ function evidenceFor(run: Run, rules: EditRules, from: string, to: string): Evid
   return {
     async texts(paths) {
       const names = paths.flatMap((path) => [from, to, seedCommit].map((at) => `${at}:${toRepoPath(run.repo, path)}`));
-      const blobs = await readBlobs(run.repo.root, names);
+      const blobs = await run.session.blobs.read(run.repo.root, names);
       return paths.map((_, index) => {
         const [before, after, seed] = blobs.slice(3 * index, 3 * index + 3);
         return { before: before && decodeText(before), after: after && decodeText(after), inSeed: seed !== undefined };

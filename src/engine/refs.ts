@@ -68,8 +68,7 @@ export async function syncRefs(run: Run, { release = [], archive = [], tags = {}
     ...archive.map(({ branch }) => archiveRef(run, branch)),
     ...Object.keys(tags).flatMap((name) => [`refs/tags/${run.refPrefix}${name}`, `${tagReceipts(run)}${name}`]),
   ]);
-  await updateRefs(run.repo.root, detachments(run, refs.values()));
-  await updateRefs(run.repo.root, [
+  await updateRefs(run.repo.root, detachments(run, refs.values()), [
     ...archive.flatMap((candidate) => archiving(run, candidate, refs)),
     ...Object.entries(tags).flatMap(([name, commit]) => tagging(run, name, commit, refs)),
   ]);

@@ -1,14 +1,15 @@
 import { failureCause } from "../memory/facts.ts";
-import { bestMember, selectSurvivors } from "../search/select.ts";
-import { livingMembers } from "../search/state.ts";
+import { bestMember } from "../search/front.ts";
+import { selectSurvivors } from "../search/select.ts";
+import { livingMembers, type Trial } from "../search/state.ts";
 import { type Candidate, candidates, candidatesWithLife, isCharged, targetIdsOf } from "../store/candidates.ts";
 import { countFailure, generations } from "../store/history.ts";
 import type { Release } from "../store/lock.ts";
 import { lockSlotBriefly } from "./pool.ts";
 import { publish } from "./publish.ts";
 import { change, type Run, stateOf, updateRun } from "./run.ts";
-import { trialsOf } from "./standings.ts";
 import { saveEdits } from "./submit.ts";
+import { fullTrialsOf } from "./trials.ts";
 
 /** The items that no selection has seen yet. */
 export function currentItems(run: Run): Candidate[] {
@@ -24,11 +25,14 @@ function countFailures(run: Run, judged: readonly Candidate[]): void {
   }
 }
 
-function judge(run: Run, judged: readonly Candidate[], lastEdits: ReadonlyMap<number, string>): void {
+function judge(
+  run: Run,
+  judged: readonly Candidate[],
+  trials: readonly Trial[],
+  lastEdits: ReadonlyMap<number, string>,
+): void {
   const { search: before, generation } = stateOf(run);
-  // An abandoned item says nothing about its target.
-  const tried = judged.filter(({ status }) => status !== "open");
-  const search = selectSurvivors(before, trialsOf(run, tried), run.settings);
+  const search = selectSurvivors(before, trials, run.settings);
   const living = new Set(livingMembers(search).map(({ id }) => id));
   const eliminated = [...livingMembers(before), ...judged].map(({ id }) => id).filter((id) => !living.has(id));
   for (const { id, status, commit } of judged) {
@@ -62,7 +66,14 @@ export async function selectGeneration(run: Run): Promise<void> {
     for (const item of judged) {
       if (!isCharged(item) && item.ready) lastEdits.set(item.id, (await saveEdits(run, item)).commit);
     }
-    change(run, "generation_selected", { generation: stateOf(run).generation }, () => judge(run, judged, lastEdits));
+    // An abandoned item says nothing about its target.
+    const trials = await fullTrialsOf(
+      run,
+      judged.filter(({ status }) => status !== "open"),
+    );
+    change(run, "generation_selected", { generation: stateOf(run).generation }, () =>
+      judge(run, judged, trials, lastEdits),
+    );
   } finally {
     for (const release of releases) release();
   }

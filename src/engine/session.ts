@@ -1,3 +1,4 @@
+import { BlobCache } from "../git/blob-cache.ts";
 import { Database } from "../store/database.ts";
 import { stateDirectory } from "../store/location.ts";
 import { Jobs } from "./jobs.ts";
@@ -7,6 +8,7 @@ export class Session {
   readonly cwd: string;
   readonly stateDir: string;
   readonly jobs = new Jobs();
+  readonly blobs = new BlobCache();
   /** The run that this session started, which its later calls mean by default. */
   startedRunId: string | undefined;
   #db: Database | undefined;

@@ -71,6 +71,7 @@ export async function startRun(session: Session, request: StartRequest): Promise
   const targets = settings.targets ?? [];
   checkTargetIds(targets, []);
   if (request.seedFitness) checkFitness(request.seedFitness, settings.objectives);
+  if (settings.goal_values) checkFitness(settings.goal_values, settings.objectives);
   const seed = await commitSeed(repo, head, settings);
   const missing = await missingTargets(repo, seed, targets);
   if (missing.length > 0) throw missingTargetsError(missing);
@@ -108,6 +109,7 @@ export async function startRun(session: Session, request: StartRequest): Promise
     warnings,
     result: null,
     unpublished: false,
+    clockStart: Date.now(),
     createdAt: new Date().toISOString(),
   };
   const run = attach(session, record);

@@ -1,6 +1,6 @@
 import { projectDir } from "../git/repository.ts";
+import { bestMember } from "../search/front.ts";
 import { type Objective, percentGain } from "../search/objectives.ts";
-import { bestMember } from "../search/select.ts";
 import type { TargetState } from "../search/state.ts";
 import { candidateById } from "../store/candidates.ts";
 import { targetsOf, type Verdict } from "../store/runs.ts";

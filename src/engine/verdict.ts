@@ -1,6 +1,6 @@
+import { gainOver } from "../search/front.ts";
 import { percentGain, toCosts } from "../search/objectives.ts";
 import { dominates } from "../search/pareto.ts";
-import { gainOver } from "../search/select.ts";
 import { alphaFor, MAX_COMPARISONS } from "../stats/sequential.ts";
 import { ancestry, type Candidate, workingVariants } from "../store/candidates.ts";
 import type { RunResult } from "../store/runs.ts";

@@ -34,9 +34,9 @@ function instruction(update: RefUpdate): string {
   return `delete ${update.ref} ${update.from}\n`;
 }
 
-/** All the updates or none, even if we die while sending them. */
-export async function updateRefs(cwd: string, updates: readonly RefUpdate[]): Promise<void> {
-  if (updates.length === 0) return;
-  const input = `start\n${updates.map(instruction).join("")}commit\n`;
+/** Each list is one transaction: all its updates or none, even if we die while sending them. */
+export async function updateRefs(cwd: string, ...transactions: (readonly RefUpdate[])[]): Promise<void> {
+  const input = transactions.map((updates) => (updates.length > 0 ? `start\n${updates.map(instruction).join("")}commit\n` : "")).join("");
+  if (!input) return;
   await git(cwd, ["update-ref", "--stdin"], { input, env: ENGINE_IDENTITY });
 }

@@ -1,11 +1,55 @@
 import type { Costs } from "./objectives.ts";
 import type { Operation, StructuralOp } from "./operations.ts";
+import type { Random } from "./random.ts";
 
 /** A measured program. Ids grow with time, so the lower id is the older one. */
 export interface Member {
   id: number;
   costs: Costs;
 }
+
+/** A noisy cost, corrected by what the member's parent and children showed. */
+export interface Belief {
+  cost: number;
+  variance: number;
+}
+
+/** What the search knows of a living member besides its costs. */
+export interface Traits {
+  /** By target: the member whose edit of it this program holds. Targets still as in the seed are left out. */
+  edits: Record<string, number>;
+  children: number;
+  features: number[] | null;
+  belief: Belief | null;
+}
+
+/** A member in a strategy's care, and where it lives there. */
+export interface Resident extends Member {
+  niche: string;
+}
+
+/** A variant that beat its parent, and whose edit the best program may still lack. */
+export interface Win {
+  id: number;
+  targetId: string;
+  /** The edit of that target that it replaced. Null for the seed's code. */
+  replaced: number | null;
+  /** A fresh win is merged at once. One left over from that waits for a periodic synergy. */
+  fresh: boolean;
+}
+
+/** What edits have done lately. In the sums, older results count for less. */
+export interface Track {
+  tries: number;
+  wins: number;
+  /** How many variants ran, and the sum of how far each moved the objectives, for better or worse. */
+  moves: number;
+  movement: number;
+  /** Tries since the last win. */
+  misses: number;
+}
+
+export type Variation = Exclude<Operation, "synergy">;
 
 export interface TargetState {
   id: string;
@@ -15,6 +59,11 @@ export interface TargetState {
   stagnation: number;
   /** The part of a batch slot that rounding still owes the target. */
   credit: number;
+  /** The temperature that the user's boost still guarantees. It fades with each try. */
+  favour: number;
+  /** The sum of its relative gains so far. */
+  gained: number;
+  tracks: Record<Variation | "all", Track>;
   population: Member[];
 }
 
@@ -23,20 +72,60 @@ export interface SearchState {
   seed: Member;
   front: Member[];
   targets: TargetState[];
+  /** Members that the strategy keeps besides the front and the targets' populations. */
+  archive: Resident[];
+  traits: Record<number, Traits>;
+  wins: Win[];
+  /** Evaluations since the front last advanced. */
+  sinceGain: number;
 }
+
+export const STRATEGIES = ["nsga2", "islands", "map_elites"] as const;
+export const PARENT_RULES = ["tournament", "power_law", "weighted", "beam"] as const;
+
+/** The parts of the default search that the benchmark turns off one at a time, to see that each pays. */
+export type Mechanism =
+  | "build on the best"
+  | "merge at once"
+  | "temperature"
+  | "leverage"
+  | "learned rates"
+  | "small batches"
+  | "pooling"
+  | "explore early"
+  | "diminishing returns"
+  | "giving up";
 
 export interface SearchSettings {
   pop_size: number;
+  min_batch: number;
   mutation_rate: number;
   structural_rate: number;
   synergy_interval: number;
   top_k_survive: number;
+  strategy: (typeof STRATEGIES)[number];
+  parent_selection: (typeof PARENT_RULES)[number];
+  islands: number;
+  migration_interval: number;
+  feature_bins: number;
+  /** For ablations only: no setting leads here. */
+  without?: Mechanism;
+}
+
+export interface PlanRequest {
+  generation: number;
+  /** The most variants that the budget allows. */
+  slots: number;
+  /** The share of the budget that is spent. */
+  progress: number;
+  settings: SearchSettings;
+  random: Random;
 }
 
 /** One variant to be written. It starts from its first parent. */
 export interface Plan {
   operation: Operation;
-  /** One target, or several for synergy. */
+  /** One target, or for synergy one for each parent. */
   targetIds: string[];
   parents: number[];
   structuralOp: StructuralOp | null;
@@ -45,18 +134,30 @@ export interface Plan {
 /** What became of a plan. `costs` is null when it gave no working program. */
 export interface Trial extends Plan {
   id: number;
+  generation: number;
   costs: Costs | null;
+  /** The first parent's, which may have been eliminated while this one was being written. */
+  parentCosts: Costs;
+  /** The standard error of its first cost, where the noise is known. */
+  error?: number;
+  /** Its place in a MAP-Elites grid. */
+  features?: number[];
 }
 
 export function startSearch(seed: Member): SearchState {
-  return { seed, front: [seed], targets: [] };
+  return { seed, front: [seed], targets: [], archive: [], traits: {}, wins: [], sinceGain: 0 };
+}
+
+export function traitsOf(state: SearchState, id: number): Traits {
+  return state.traits[id] ?? { edits: {}, children: 0, features: null, belief: null };
 }
 
 /** Everyone who may still become a parent, oldest first. */
 export function livingMembers(state: SearchState): Member[] {
-  return distinctMembers([state.seed, ...state.front, ...state.targets.flatMap((target) => target.population)]);
+  const populations = state.targets.flatMap((target) => target.population);
+  return distinctMembers([state.seed, ...state.front, ...state.archive, ...populations]);
 }
 
 export function distinctMembers(members: readonly Member[]): Member[] {
-  return [...new Map(members.map((member) => [member.id, member])).values()].sort((a, b) => a.id - b.id);
+  return [...new Map(members.map(({ id, costs }) => [id, { id, costs }])).values()].sort((a, b) => a.id - b.id);
 }

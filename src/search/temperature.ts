@@ -1,23 +1,59 @@
-import { distinctMembers, type SearchState, type TargetState } from "./state.ts";
+import { NO_TRACK } from "./evidence.ts";
+import { promises } from "./promise.ts";
+import { distinctMembers, type Mechanism, type SearchState, type TargetState } from "./state.ts";
 
 const START = 1;
-const COLDEST = 0.1;
-const HOTTEST = 3;
-const WARMING = 0.5;
-const COOLING = 0.7;
+const COLDEST = 0.01;
+const HOTTEST = 5;
+/** The power that turns promise into temperature: a target half as promising gets a sixteenth as much. */
+const FOCUS = 4;
+/** Whatever its promise, a tried target warms at least this much on a gain, and cools at least this much without. */
+const WARMING = 1.05;
+const COOLING = 0.97;
+/** A gain warms the most promising target by this much more. */
+const EXTRA_WARMING = 0.1;
 const BOOST = 1;
+const FAVOUR_FADING = 0.8;
 
 /** A new target. One that derives from others starts with their populations. */
 export function newTarget(state: SearchState, id: string, derivedFrom: readonly string[]): TargetState {
   const inherited = state.targets.filter((target) => derivedFrom.includes(target.id));
   const population = distinctMembers(inherited.flatMap((target) => target.population));
-  return { id, status: "active", temperature: START, stagnation: 0, credit: 0, population };
+  const tracks = { all: NO_TRACK, mutate: NO_TRACK, crossover: NO_TRACK, structural: NO_TRACK };
+  return {
+    id,
+    status: "active",
+    temperature: START,
+    stagnation: 0,
+    credit: 0,
+    favour: 0,
+    gained: 0,
+    tracks,
+    population,
+  };
 }
 
-export function afterGeneration(target: TargetState, improved: boolean): TargetState {
-  return improved
-    ? { ...target, temperature: Math.min(HOTTEST, target.temperature + WARMING), stagnation: 0 }
-    : { ...target, temperature: Math.max(COLDEST, target.temperature * COOLING), stagnation: target.stagnation + 1 };
+/** Sets each temperature by promise, relative to the best. `improved` has an entry for each target just tried. */
+export function reheated(
+  targets: readonly TargetState[],
+  improved: ReadonlyMap<string, boolean>,
+  without?: Mechanism,
+): TargetState[] {
+  const active = targets.filter(({ status }) => status === "active");
+  const promise = promises(active, without);
+  const top = Math.max(...promise);
+  return targets.map((target) => {
+    if (target.status !== "active" || without === "temperature") return target;
+    const share = top > 0 ? ((promise[active.indexOf(target)] ?? 0) / top) ** FOCUS : 1;
+    const outcome = improved.get(target.id);
+    const favour = outcome === undefined ? target.favour : target.favour * FAVOUR_FADING;
+    let temperature = Math.max(START * share, favour);
+    if (outcome === true) temperature = Math.max(temperature, target.temperature * (WARMING + EXTRA_WARMING * share));
+    else if (outcome === false) temperature = Math.min(temperature, target.temperature * COOLING);
+    else if (target.tracks.all.tries === 0) temperature = target.temperature;
+    const stagnation = outcome === undefined ? target.stagnation : outcome ? 0 : target.stagnation + 1;
+    return { ...target, favour, stagnation, temperature: Math.min(HOTTEST, Math.max(COLDEST, temperature)) };
+  });
 }
 
 export function frozen(target: TargetState): TargetState {
@@ -27,23 +63,26 @@ export function frozen(target: TargetState): TargetState {
 /** Boosting also thaws, and always leaves the target warmer than a new one. */
 export function boosted(target: TargetState): TargetState {
   const temperature = Math.min(HOTTEST, Math.max(START, target.temperature) + BOOST);
-  return { ...target, status: "active", temperature, stagnation: 0 };
+  return { ...target, status: "active", temperature, favour: temperature, stagnation: 0 };
 }
 
 /**
- * Shares out exactly `slots` among the active targets in proportion to temperature. What rounding takes from a
- * target is carried over as credit, so none starves when there are more targets than slots.
+ * Shares out exactly `slots` among the active targets in proportion to temperature, after giving one to each that
+ * has never been tried. What rounding takes from a target is carried over as credit, so none starves.
  */
 export function allocate(targets: readonly TargetState[], slots: number): { picks: string[]; targets: TargetState[] } {
   const updated = targets.map((target) => ({ ...target }));
   const active = updated.filter((target) => target.status === "active");
   const heat = active.reduce((sum, target) => sum + target.temperature, 0);
+  const untried = active
+    .filter(({ tracks }) => tracks.all.tries === 0)
+    .sort((a, b) => b.temperature - a.temperature || b.credit - a.credit);
   const picks: string[] = [];
   while (active.length > 0 && picks.length < slots) {
     for (const target of active) target.credit += target.temperature / heat;
-    const owedMost = active.reduce((most, target) => (target.credit > most.credit ? target : most));
-    owedMost.credit -= 1;
-    picks.push(owedMost.id);
+    const next = untried.shift() ?? active.reduce((most, target) => (target.credit > most.credit ? target : most));
+    next.credit -= 1;
+    picks.push(next.id);
   }
   return { picks, targets: updated };
 }

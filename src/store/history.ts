@@ -71,3 +71,14 @@ export function commonFailures(db: Database, runId: string, targetId: string, li
   const clause = "WHERE run_id = ? AND target_id = ? ORDER BY count DESC, latest_id DESC LIMIT ?";
   return failureCauses.all(db, clause, runId, targetId, limit);
 }
+
+export function samplesOf(db: Database, candidateId: number, purpose: Sample["purpose"]): Sample[] {
+  return samples.all(db, "WHERE candidate_id = ? AND purpose = ? ORDER BY id", candidateId, purpose);
+}
+
+/** When anything last happened in a run, in ms since the epoch. */
+export function lastEventTime(db: Database, runId: string): number {
+  return Date.parse(
+    String(db.statement("SELECT at FROM events WHERE run_id = ? ORDER BY id DESC LIMIT 1").pluck().get(runId)),
+  );
+}

@@ -20,6 +20,7 @@ export const MIGRATIONS: readonly string[] = [
     warnings TEXT NOT NULL,
     result TEXT,
     unpublished INTEGER NOT NULL,
+    clock_start INTEGER NOT NULL,
     created_at TEXT NOT NULL
   ) STRICT;
 

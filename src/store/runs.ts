@@ -71,6 +71,8 @@ export interface RunRecord {
   result: RunResult | null;
   /** Set while git refs and memory files lag behind the database. */
   unpublished: boolean;
+  /** When the run began, in ms since the epoch, moved on by any time that it lay idle before a resume. */
+  clockStart: number;
   createdAt: string;
 }
 
@@ -100,6 +102,7 @@ export const runs = new Table<RunRecord>("runs", {
   warnings: "json",
   result: "json",
   unpublished: "boolean",
+  clockStart: "plain",
   createdAt: "plain",
 });
 

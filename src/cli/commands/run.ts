@@ -5,7 +5,7 @@ import { resolveSettings } from "../../config/file.ts";
 import { settingsInputSchema } from "../../config/settings.ts";
 import { validate } from "../../config/validate.ts";
 import { openRun } from "../../engine/open.ts";
-import { reviseRun } from "../../engine/resume.ts";
+import { REVISABLE, resumeRun } from "../../engine/resume.ts";
 import type { Run } from "../../engine/run.ts";
 import type { Session } from "../../engine/session.ts";
 import { startRun } from "../../engine/start.ts";
@@ -40,16 +40,12 @@ async function start(session: Session, flags: Flags): Promise<Run> {
 
 async function resume(session: Session, flags: Flags): Promise<Run> {
   const run = await openRun(session, flags.run);
-  const { max_fe, ...fixed } = validate(
-    settingsInputSchema,
-    settingsFrom(flags),
-    "flags",
-    "Correct them and try again.",
-  );
+  const given = validate(settingsInputSchema, settingsFrom(flags), "flags", "Correct them and try again.");
   // Repeating the first command with --resume added is fine; changing what is measured is not.
   const stored = new Map<string, unknown>(Object.entries(run.settings));
-  const changed = Object.entries(fixed).filter(
-    ([key, value]) => JSON.stringify(value) !== JSON.stringify(stored.get(key)),
+  const changed = Object.entries(given).filter(
+    ([key, value]) =>
+      !REVISABLE.some((name) => name === key) && JSON.stringify(value) !== JSON.stringify(stored.get(key)),
   );
   if (changed.length > 0) {
     throw new UsageError(
@@ -57,7 +53,7 @@ async function resume(session: Session, flags: Flags): Promise<Run> {
       "Drop that flag, or start a new run.",
     );
   }
-  return max_fe === undefined ? run : reviseRun(run, { max_fe });
+  return resumeRun(run, given);
 }
 
 export function define(command: Command): void {

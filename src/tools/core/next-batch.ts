@@ -1,4 +1,4 @@
-import { nextBatch as openBatch } from "../../engine/batch.ts";
+import { nextWork } from "../../authors/tuning.ts";
 import { type Run, stateOf } from "../../engine/run.ts";
 import type { Objective } from "../../search/objectives.ts";
 import { defineRunTool } from "../tool.ts";
@@ -19,8 +19,8 @@ const WORK_ON_ITEMS =
   "For each item: read brief_path, edit in worktree unless needs_edit is false, then call evo_evaluate with its " +
   "branch and a summary (or run the benchmark there and call evo_report_fitness). Then call evo_next_batch.";
 
-export async function batchView(run: Run): Promise<BatchView> {
-  const batch = await openBatch(run);
+export async function batchView(run: Run, signal: AbortSignal): Promise<BatchView> {
+  const batch = await nextWork(run, signal);
   const { generation, totalEvals } = stateOf(run);
   const items = "items" in batch ? batch.items.map((item) => batchItem(run, item)) : [];
   return {
@@ -45,5 +45,5 @@ export const nextBatch = defineRunTool({
     "`generation`, `budget_remaining`, `objectives`, `batch_size`, `batch` [{`branch`, `operation`, `target_id`, " +
     "`parent_branches`, `target_file`, `target_function`, `target_description`, `target_hint`, `structural_op`, " +
     "`worktree`, `needs_edit`, `brief_path`}]; at the end also `done` and `reason`",
-  handler: batchView,
+  handler: (run, _, { signal }) => batchView(run, signal),
 });

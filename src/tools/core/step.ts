@@ -17,8 +17,8 @@ const MAX_REASON_BYTES = 1000;
 
 type Step = ToolResult & { action: string } & Record<string, unknown>;
 
-async function dispatch(run: Run): Promise<Step> {
-  const { batch, ...view } = await batchView(run);
+async function dispatch(run: Run, signal: AbortSignal): Promise<Step> {
+  const { batch, ...view } = await batchView(run, signal);
   if (view.done) return { action: "done", ...view };
   const next =
     "For each item: read brief_path, edit in worktree, then call evo_step with phase code_ready and its branch.";
@@ -84,8 +84,8 @@ export const step = defineRunTool({
     "`action`, in the order of the phases: dispatch_workers (`items`), check_policy (`diff`, `changed_files`), " +
     "run_benchmark (`worktree` and the commands), worker_done (an outcome), worker_done, reflect (the selection), " +
     "dispatch_workers; or done (`reason`). An edit that the engine rejects goes straight to worker_done",
-  async handler(run, { phase, branch, reason, ...args }): Promise<Step> {
-    if (phase === "begin_generation" || phase === "reflect_done") return dispatch(run);
+  async handler(run, { phase, branch, reason, ...args }, { signal }): Promise<Step> {
+    if (phase === "begin_generation" || phase === "reflect_done") return dispatch(run, signal);
     if (phase === "select") {
       return { action: "reflect", ...(await selectionView(run)), next: "Call evo_step with phase reflect_done." };
     }

@@ -1,0 +1,58 @@
+import { withDefaults } from "../../src/config/settings.ts";
+import { planGeneration } from "../../src/search/plan.ts";
+import { randomStream } from "../../src/search/random.ts";
+import { selectSurvivors } from "../../src/search/select.ts";
+import { type Plan, type SearchSettings, startSearch, type Trial } from "../../src/search/state.ts";
+import { newTarget } from "../../src/search/temperature.ts";
+import { type Program, sum } from "./problem.ts";
+import type { Measured, Method } from "./world.ts";
+
+const DEFAULTS = withDefaults({ benchmark_cmd: "", seed: 0 });
+
+/** What git does with the parents of a synergy item: each later one brings the target in which it won. */
+function merged({ parents }: Plan, programs: Map<number, Measured & { target: number }>): Program {
+  const [first, ...others] = parents.map((id) => programs.get(id));
+  return others.reduce((program, other) => program.with(other.target, other.program[other.target]), first.program);
+}
+
+/** The engine's own search code, with its default settings, without git or a database around it. */
+export function evo(changes: Partial<SearchSettings> & { knowsNoise?: boolean } = {}): Method {
+  const settings = { ...DEFAULTS, ...changes };
+  return (world, budget, seed) => {
+    const origin = world.measure(world.instance.seed);
+    const programs = new Map([[0, { ...origin, target: 0 }]]);
+    let state = startSearch({ id: 0, costs: origin.costs });
+    state.targets = origin.program.map((_, target) => newTarget(state, String(target), []));
+    const random = randomStream(seed, "method");
+    for (let generation = 0, spent = 1; spent < budget && state.sinceGain < settings.patience; generation++) {
+      const planned = planGeneration(state, {
+        generation,
+        slots: budget - spent,
+        progress: spent / budget,
+        settings,
+        random,
+      });
+      const trials = planned.plans.map((plan): Trial => {
+        const [id, target] = [spent++, Number(plan.targetIds[0])];
+        const parents = plan.parents.map((parent) => programs.get(parent));
+        const program =
+          plan.operation === "synergy"
+            ? merged(plan, programs)
+            : world.write(
+                plan.operation,
+                [target],
+                parents.map((parent) => parent.program),
+              );
+        const trial = { ...plan, id, generation, parentCosts: parents[0].costs };
+        if (!program) return { ...trial, costs: null };
+        const { costs } = world.measure(program);
+        programs.set(id, { program, costs, target });
+        const error = changes.knowsNoise ? (world.instance.noise ?? 0) * costs[0] : 0;
+        // The sum of a program's numbers stands in for its code size.
+        return { ...trial, costs, error, features: [sum(program.flat())] };
+      });
+      state = selectSurvivors(planned.state, trials, settings);
+    }
+    return state.front.map(({ id }) => programs.get(id).program);
+  };
+}

@@ -1,0 +1,81 @@
+import { recordAuthorship } from "../engine/authorship.ts";
+import { type Batch, type FollowUp, nextBatch } from "../engine/batch.ts";
+import { stopReason } from "../engine/budget.ts";
+import { directoryOf, worktreeOf } from "../engine/pool.ts";
+import { rejectEdit } from "../engine/reported.ts";
+import { lockPath, type Run, stateOf } from "../engine/run.ts";
+import { currentItems } from "../engine/select.ts";
+import { standings } from "../engine/standings.ts";
+import { EvoError } from "../errors.ts";
+import { switchWorktree } from "../git/worktree.ts";
+import { relativeChanges } from "../search/evidence.ts";
+import { gainOver } from "../search/front.ts";
+import { toCosts } from "../search/objectives.ts";
+import { type Candidate, candidateById } from "../store/candidates.ts";
+import { withLock } from "../store/lock.ts";
+import type { AuthorResult } from "./author.ts";
+import { taskFor } from "./task.ts";
+import { tuner } from "./tuner/tuner.ts";
+
+/** A variant is promising when no member of the front beats it by more than this share in every objective. */
+const NEAR = 0.05;
+
+/** With `tune: true`: the next step of the tuner on this generation's most promising variant, if it has one left. */
+function tuningStep(run: Run): ReturnType<FollowUp> {
+  const { objectives, tune, tune_evals } = run.settings;
+  const state = stateOf(run);
+  const items = currentItems(run);
+  const steps = items.filter(({ parents }) => items.some(({ id }) => id === parents[0]));
+  if (
+    !tune ||
+    steps.length >= tune_evals ||
+    steps.some(({ status }) => status === "rejected") ||
+    stopReason(run, state)
+  )
+    return undefined;
+  const costsOf = ({ fitness }: Candidate): number[] => toCosts(fitness ?? [], objectives);
+  const { front } = standings(run);
+  const [promising] = items
+    .filter(
+      (item) =>
+        item.status === "ok" && item.operation !== "synergy" && (item.author !== tuner.name || steps.includes(item)),
+    )
+    .filter((item) => !front.some(({ costs }) => relativeChanges(costsOf(item), costs).every((lead) => lead > NEAR)))
+    .sort((a, b) => gainOver(state.search.seed, costsOf(b)) - gainOver(state.search.seed, costsOf(a)));
+  if (!promising?.targetId) return undefined;
+  return {
+    plan: { operation: "mutate", targetIds: [promising.targetId], parents: [promising.id], structuralOp: null },
+    author: tuner.name,
+  };
+}
+
+async function tuned(run: Run, item: Candidate, signal: AbortSignal): Promise<AuthorResult> {
+  // A kill may have left half an edit.
+  await switchWorktree(worktreeOf(run, item), item.commit, item.branch);
+  try {
+    const task = await taskFor(run, item, tuner.name, signal);
+    const unfit = await tuner.whyUnfit?.(directoryOf(worktreeOf(run, item)), task.target);
+    return unfit ? { kind: "declined", reason: unfit } : await tuner.write(task);
+  } catch (error) {
+    // A model's malformed `tune:` comment is no reason to stop the run.
+    if (error instanceof EvoError) return { kind: "declined", reason: error.message };
+    throw error;
+  }
+}
+
+/** The open items. Steps of the tuner come already written, so that any host only has to measure them. */
+export async function nextWork(run: Run, signal: AbortSignal): Promise<Batch> {
+  const isUnwritten = ({ author, needsEdit, status }: Candidate): boolean =>
+    author === tuner.name && needsEdit && status === "open";
+  for (;;) {
+    const batch = await nextBatch(run, tuningStep);
+    const step = "items" in batch ? batch.items.find(isUnwritten) : undefined;
+    if (!step) return batch;
+    await withLock(lockPath(run, "tune"), async () => {
+      if (!isUnwritten(candidateById(run.db, step.id))) return;
+      const written = await tuned(run, step, signal);
+      if (written.kind === "declined") await rejectEdit(run, step, written.reason);
+      else recordAuthorship(run, step, { author: tuner.name, summary: written.summary, notes: written.notes ?? null });
+    });
+  }
+}
