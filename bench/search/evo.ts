@@ -23,8 +23,9 @@ export function evo(changes: Partial<SearchSettings> & { knowsNoise?: boolean } 
     const programs = new Map([[0, { ...origin, target: 0 }]]);
     let state = startSearch({ id: 0, costs: origin.costs });
     state.targets = origin.program.map((_, target) => newTarget(state, String(target), []));
-    const random = randomStream(seed, "method");
     for (let generation = 0, spent = 1; spent < budget && state.sinceGain < settings.patience; generation++) {
+      // The engine's own stream, so that a run through the MCP tools makes the very same choices.
+      const random = randomStream(seed, "plan", generation);
       const planned = planGeneration(state, {
         generation,
         slots: budget - spent,

@@ -1,18 +1,20 @@
 import { existsSync } from "node:fs";
 import pMap from "p-map";
 import { EvoError } from "../errors.ts";
-import { readRefs } from "../git/refs.ts";
+import { refsBelow } from "../git/refs.ts";
 import { planGeneration } from "../search/plan.ts";
 import { randomStream } from "../search/random.ts";
 import type { Plan, SearchState } from "../search/state.ts";
 import { type Candidate, candidateById, candidates, isCharged } from "../store/candidates.ts";
 import { withLock } from "../store/lock.ts";
 import { addTo } from "../store/runs.ts";
+import { together } from "../together.ts";
 import { briefPath, writeBrief } from "./briefing.ts";
 import { issuable, stopReason } from "./budget.ts";
 import { freeSlots, hasWorktree, slotLockPath } from "./pool.ts";
+import { publish } from "./publish.ts";
 import { change, type Run, seedOf, stateOf, updateRun, withRunLock } from "./run.ts";
-import { currentItems, selectGeneration } from "./select.ts";
+import { currentItems, judgeGeneration } from "./select.ts";
 import { ensureWorktree } from "./submit.ts";
 import { combineParents } from "./synergy.ts";
 
@@ -30,7 +32,7 @@ export function openItems(run: Run): Candidate[] {
 /** Hands out branch names, passing over any that exist already. */
 async function branchNamer(run: Run, generation: number): Promise<(plan: Plan) => string> {
   const folder = `${run.refPrefix}gen-${generation}`;
-  const taken = new Set((await readRefs(run.repo.root, [`refs/heads/${folder}`])).keys());
+  const taken = await refsBelow(run.repo, `refs/heads/${folder}`);
   return ({ operation, targetIds }) => {
     const targets = targetIds.join("+");
     const stem = operation === "synergy" ? `${folder}/synergy/${targets}` : `${folder}/${targets}/${operation}`;
@@ -41,21 +43,27 @@ async function branchNamer(run: Run, generation: number): Promise<(plan: Plan) =
   };
 }
 
-async function planItems(run: Run): Promise<void> {
+async function planItems(run: Run, justUsed: readonly (number | null)[]): Promise<void> {
   const state = stateOf(run);
   const { generation, search, totalEvals } = state;
   const { settings } = run;
   const random = randomStream(settings.seed, "plan", generation);
   const request = { generation, slots: issuable(run, state), progress: totalEvals / settings.max_fe, settings, random };
   const planned = planGeneration(search, request);
-  await issue(run, planned.plans, planned.state);
+  await issue(run, planned.plans, { search: planned.state, justUsed });
+}
+
+interface Issuing {
+  search?: SearchState;
+  author?: string;
+  justUsed?: readonly (number | null)[];
 }
 
 /** Adds items to the current generation. */
-async function issue(run: Run, plans: readonly Plan[], search: SearchState, author?: string): Promise<void> {
+async function issue(run: Run, plans: readonly Plan[], { search, author, justUsed = [] }: Issuing): Promise<void> {
   const { generation } = stateOf(run);
   const nameOf = await branchNamer(run, generation);
-  const slots = freeSlots(run, plans.length);
+  const slots = freeSlots(run, plans.length, justUsed);
   const items: Partial<Candidate>[] = [];
   for (const [index, plan] of plans.entries()) {
     const [first, ...others] = plan.parents.map((id) => candidateById(run.db, id));
@@ -105,25 +113,37 @@ function requireStart(run: Run): void {
   );
 }
 
+async function setUpOpenItems(run: Run): Promise<Batch> {
+  const items = openItems(run);
+  // All are waited for even if one fails, since the run's lock is released afterwards.
+  await pMap(items, (item) => setUp(run, item), { concurrency: SET_UP_AT_ONCE, stopOnError: false }).catch(
+    (error: unknown) => {
+      throw error instanceof AggregateError ? error.errors[0] : error;
+    },
+  );
+  return { items };
+}
+
+async function nextGeneration(run: Run): Promise<Batch> {
+  if (stateOf(run).status === "active") requireStart(run);
+  const justUsed = currentItems(run).map(({ slot }) => slot);
+  await judgeGeneration(run);
+  const done = stopReason(run, stateOf(run));
+  if (!done) await planItems(run, justUsed);
+  // Publishing frees the last generation's worktrees. In other ones, the new items can be set up meanwhile.
+  if (!done && !openItems(run).some(({ slot }) => justUsed.includes(slot)))
+    return (await together(setUpOpenItems(run), publish(run)))[0];
+  await publish(run);
+  return done ? { done } : setUpOpenItems(run);
+}
+
 /** The items still open. When there is none, selects and plans the next generation. */
 export function nextBatch(run: Run, followUp?: FollowUp): Promise<Batch> {
   return withRunLock(run, async () => {
+    // The lock's last holder may have been killed between its selection and its publishing.
+    await publish(run);
     const extra = openItems(run).length === 0 && issuable(run, stateOf(run)) > 0 ? followUp?.(run) : undefined;
-    if (extra) await issue(run, [extra.plan], stateOf(run).search, extra.author);
-    if (openItems(run).length === 0) {
-      if (stateOf(run).status === "active") requireStart(run);
-      await selectGeneration(run);
-      const done = stopReason(run, stateOf(run));
-      if (done) return { done };
-      await planItems(run);
-    }
-    const items = openItems(run);
-    // All are waited for even if one fails, since the run's lock is released afterwards.
-    await pMap(items, (item) => setUp(run, item), { concurrency: SET_UP_AT_ONCE, stopOnError: false }).catch(
-      (error: unknown) => {
-        throw error instanceof AggregateError ? error.errors[0] : error;
-      },
-    );
-    return { items };
+    if (extra) await issue(run, [extra.plan], { author: extra.author });
+    return openItems(run).length > 0 ? setUpOpenItems(run) : nextGeneration(run);
   });
 }

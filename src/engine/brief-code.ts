@@ -23,7 +23,7 @@ type Sources = (commit: string, path: string) => string | undefined;
 async function readSources(run: Run, wanted: readonly (readonly [string, string])[]): Promise<Sources> {
   const nameOf = (commit: string, path: string): string => `${commit}:${toRepoPath(run.repo, path)}`;
   const names = [...new Set(wanted.map(([commit, path]) => nameOf(commit, path)))];
-  const texts = (await run.session.blobs.read(run.repo.root, names)).map((blob) => {
+  const texts = (await run.git.readBlobs(names)).map((blob) => {
     const text = blob && blob.length <= MAX_FILE_BYTES ? decodeText(blob).replaceAll("\r\n", "\n") : undefined;
     return text?.includes("\0") ? undefined : text;
   });

@@ -21,7 +21,13 @@ async function fileHash(path: string, entry: Entry, content: Buffer | undefined)
 }
 
 /** Each file's hash is combined by XOR, so that a change takes the old version out and puts the new one in. */
-async function applyChanges(run: Run, fingerprint: string, from: string, to: string, known?: readonly Change[]): Promise<string> {
+async function applyChanges(
+  run: Run,
+  fingerprint: string,
+  from: string,
+  to: string,
+  known?: readonly Change[],
+): Promise<string> {
   const changes = known ?? (await changesBetween(run.repo.root, from, to));
   const versions = changes.flatMap(({ path, before, after }) => [
     ...(before ? [{ path, entry: before, commit: from }] : []),
@@ -29,7 +35,7 @@ async function applyChanges(run: Run, fingerprint: string, from: string, to: str
   ]);
   const parsed = versions.filter(({ path, entry }) => languageOf(path) && isRegularFile(entry));
   const names = parsed.map(({ commit, path }) => `${commit}:${path}`);
-  const blobs = await run.session.blobs.read(run.repo.root, names);
+  const blobs = await run.git.readBlobs(names);
   const contents = new Map(parsed.map((version, index) => [version, blobs[index]]));
   let combined = BigInt(`0x${fingerprint}`);
   for (const version of versions) combined ^= await fileHash(version.path, version.entry, contents.get(version));
@@ -54,8 +60,7 @@ export async function fingerprintOf(
   if (run.settings.objectives.some(({ name }) => mayMeasureSource(name))) return null;
   const parent = parents[0] === undefined ? seedOf(run) : candidateById(run.db, parents[0]);
   const inherited = parent.operation === "seed" ? seedFingerprint(parent) : parent.fingerprint;
-  if (inherited && parent.commit === baseCommit)
-    return applyChanges(run, inherited, baseCommit, commit, changes);
+  if (inherited && parent.commit === baseCommit) return applyChanges(run, inherited, baseCommit, commit, changes);
   const seed = seedOf(run);
   return applyChanges(run, seedFingerprint(seed), seed.commit, commit);
 }

@@ -28,7 +28,7 @@ function evidenceFor(run: Run, rules: EditRules, from: string, to: string): Evid
   return {
     async texts(paths) {
       const names = paths.flatMap((path) => [from, to, seedCommit].map((at) => `${at}:${toRepoPath(run.repo, path)}`));
-      const blobs = await run.session.blobs.read(run.repo.root, names);
+      const blobs = await run.git.readBlobs(names);
       return paths.map((_, index) => {
         const [before, after, seed] = blobs.slice(3 * index, 3 * index + 3);
         return { before: before && decodeText(before), after: after && decodeText(after), inSeed: seed !== undefined };

@@ -56,12 +56,14 @@ export function directoryOf(worktree: Worktree): string {
 
 /**
  * The lowest free places, so that the same few worktrees are reused. That of an item just abandoned rests for a
- * generation, since its author may still be writing there.
+ * generation, since its author may still be writing there. Those in `justUsed` are taken only to keep the pool small.
  */
-export function freeSlots(run: Run, count: number): number[] {
+export function freeSlots(run: Run, count: number, justUsed: readonly (number | null)[]): number[] {
   const judged = lastGeneration(run.db, run.id)?.judged.map((id) => candidateById(run.db, id)) ?? [];
   const held = new Set([...candidatesWithLife(run.db, run.id, "new"), ...judged].map(({ slot }) => slot));
-  return [...Array(held.size + count).keys()].filter((slot) => !held.has(slot)).slice(0, count);
+  const free = [...Array(Math.max(run.settings.pop_size, held.size + count)).keys()].filter((slot) => !held.has(slot));
+  const rested = free.filter((slot) => slot < run.settings.pop_size && !justUsed.includes(slot));
+  return (rested.length >= count ? rested : free).slice(0, count);
 }
 
 export function slotLockPath(run: Run, candidate: Candidate): string {

@@ -4,6 +4,7 @@ import { removeWorktrees } from "../git/worktree.ts";
 import { candidateById, candidates, candidatesWithLife } from "../store/candidates.ts";
 import { lastGeneration } from "../store/history.ts";
 import type { RunResult } from "../store/runs.ts";
+import { together } from "../together.ts";
 import { writeMemory } from "./chronicle.ts";
 import { pruneLogs } from "./logs.ts";
 import { poolFolder } from "./pool.ts";
@@ -27,7 +28,7 @@ export async function publish(run: Run): Promise<void> {
   const generation = lastGeneration(run.db, run.id);
   const eliminated = candidatesWithLife(run.db, run.id, "eliminated");
   const commitOf = (id: number): string => candidateById(run.db, id).commit;
-  await syncRefs(run, {
+  const refsSynced = syncRefs(run, {
     release: generation?.judged.map((id) => candidateById(run.db, id)) ?? [],
     archive: eliminated,
     tags: {
@@ -35,8 +36,8 @@ export async function publish(run: Run): Promise<void> {
       "best-overall": commitOf(result?.winnerId ?? generation?.bestId ?? search.seed.id),
     },
   });
+  await together(refsSynced, generation ? writeMemory(run, generation) : Promise.resolve());
   if (result) await publishResult(run, result);
-  if (generation) await writeMemory(run, generation);
   pruneLogs(run);
   change(run, "published", {}, () => {
     for (const { id } of eliminated) candidates.update(run.db, { id }, { life: "archived" });

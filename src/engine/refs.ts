@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { type RefState, type RefUpdate, readRefs, updateRefs } from "../git/refs.ts";
+import { type RefState, type RefUpdate, readRefs } from "../git/refs.ts";
 import { adminDir } from "../git/worktree.ts";
 import type { Candidate } from "../store/candidates.ts";
 import { poolFolder } from "./pool.ts";
@@ -68,7 +68,7 @@ export async function syncRefs(run: Run, { release = [], archive = [], tags = {}
     ...archive.map(({ branch }) => archiveRef(run, branch)),
     ...Object.keys(tags).flatMap((name) => [`refs/tags/${run.refPrefix}${name}`, `${tagReceipts(run)}${name}`]),
   ]);
-  await updateRefs(run.repo.root, detachments(run, refs.values()), [
+  await run.git.updateRefs(detachments(run, refs.values()), [
     ...archive.flatMap((candidate) => archiving(run, candidate, refs)),
     ...Object.entries(tags).flatMap(([name, commit]) => tagging(run, name, commit, refs)),
   ]);

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { withDefaults } from "../config/settings.ts";
 import type { TargetSpec } from "../config/target.ts";
 import { EvoError } from "../errors.ts";
+import type { Plumbing } from "../git/plumbing.ts";
 import { projectDir } from "../git/repository.ts";
 import { type Candidate, candidateByBranch, candidatesWithLife } from "../store/candidates.ts";
 import type { Database } from "../store/database.ts";
@@ -14,10 +15,20 @@ import type { Session } from "./session.ts";
 export interface Run extends Pick<RunRecord, "id" | "repo" | "settings" | "refPrefix" | "memoryDir"> {
   session: Session;
   db: Database;
+  git: Plumbing;
 }
 
 export function attach(session: Session, { id, repo, settings, refPrefix, memoryDir }: RunRecord): Run {
-  return { session, db: session.db, id, repo, settings: withDefaults(settings), refPrefix, memoryDir };
+  return {
+    session,
+    db: session.db,
+    git: session.plumbingFor(repo.root),
+    id,
+    repo,
+    settings: withDefaults(settings),
+    refPrefix,
+    memoryDir,
+  };
 }
 
 export function stateOf(run: Run): RunRecord {

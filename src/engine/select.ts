@@ -53,10 +53,8 @@ function judge(
   updateRun(run, { search, generation: generation + 1, unpublished: true });
 }
 
-/** Ends the open generation, if there is one. Open items are abandoned with their edits kept. Hold the run's lock. */
-export async function selectGeneration(run: Run): Promise<void> {
-  // The lock's last holder may have been killed between its selection and its publishing.
-  await publish(run);
+/** Ends the open generation in the database, if there is one. Open items are abandoned with their edits kept. */
+export async function judgeGeneration(run: Run): Promise<void> {
   const releases: Release[] = [];
   try {
     for (const item of currentItems(run)) if (!isCharged(item)) releases.push(await lockSlotBriefly(run, item));
@@ -77,5 +75,12 @@ export async function selectGeneration(run: Run): Promise<void> {
   } finally {
     for (const release of releases) release();
   }
+}
+
+/** Ends the open generation, with its refs and memory. Hold the run's lock. */
+export async function selectGeneration(run: Run): Promise<void> {
+  // The lock's last holder may have been killed between its selection and its publishing.
+  await publish(run);
+  await judgeGeneration(run);
   await publish(run);
 }

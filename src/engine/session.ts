@@ -1,4 +1,4 @@
-import { BlobCache } from "../git/blob-cache.ts";
+import { Plumbing } from "../git/plumbing.ts";
 import { Database } from "../store/database.ts";
 import { stateDirectory } from "../store/location.ts";
 import { Jobs } from "./jobs.ts";
@@ -8,10 +8,10 @@ export class Session {
   readonly cwd: string;
   readonly stateDir: string;
   readonly jobs = new Jobs();
-  readonly blobs = new BlobCache();
   /** The run that this session started, which its later calls mean by default. */
   startedRunId: string | undefined;
   #db: Database | undefined;
+  readonly #plumbing = new Map<string, Plumbing>();
   readonly #remembered = new Map<string, unknown>();
 
   constructor(cwd: string = process.cwd(), env: NodeJS.ProcessEnv = process.env) {
@@ -24,6 +24,12 @@ export class Session {
     return this.#db;
   }
 
+  plumbingFor(root: string): Plumbing {
+    const plumbing = this.#plumbing.get(root) ?? new Plumbing(root);
+    this.#plumbing.set(root, plumbing);
+    return plumbing;
+  }
+
   /** Computes a value once. The key must hold everything that the value depends on. */
   async remembered<T>(key: string, compute: () => Promise<T>): Promise<T> {
     if (!this.#remembered.has(key)) this.#remembered.set(key, await compute());
@@ -32,6 +38,7 @@ export class Session {
 
   async close(): Promise<void> {
     await this.jobs.cancelAll();
+    for (const plumbing of this.#plumbing.values()) plumbing.close();
     this.#db?.close();
     this.#db = undefined;
   }

@@ -2,7 +2,6 @@ import { lstatSync } from "node:fs";
 import { join } from "node:path";
 import { isAuthored } from "../code/policy.ts";
 import { EvoError } from "../errors.ts";
-import { changesBetween } from "../git/objects.ts";
 import { readRefs } from "../git/refs.ts";
 import { toProjectPath } from "../git/repository.ts";
 import { type Snapshot, snapshotWorktree } from "../git/snapshot.ts";
@@ -50,9 +49,10 @@ export async function saveEdits(run: Run, item: Candidate, summary?: string): Pr
   const worktree = worktreeOf(run, candidate);
   const isLink = (path: string): boolean =>
     lstatSync(join(worktree.root, path), { throwIfNoEntry: false })?.isSymbolicLink() ?? false;
-  return snapshotWorktree(worktree, {
+  return snapshotWorktree(worktree, run.git, {
     branch: candidate.branch,
     lastSeen: candidate.commit,
+    base: candidate.baseCommit,
     message: oneLine(summary || candidate.summary || "") || candidate.branch,
     isAuthored: (path) => authored(toProjectPath(run.repo, path), isLink(path)),
     outputs: { paths: commandOutputs(run, candidate), commit: candidate.baseCommit },
@@ -62,8 +62,7 @@ export async function saveEdits(run: Run, item: Candidate, summary?: string): Pr
 /** The step that both ways of getting fitness share: commit, apply the policy, and look for a duplicate. */
 export async function submit(run: Run, earlier: Candidate, summary?: string): Promise<Submission> {
   const state = activeStateOf(run);
-  const { commit, tree, editedSubmodules, leftOut, littered } = await saveEdits(run, earlier, summary);
-  const changes = await changesBetween(run.repo.root, earlier.baseCommit, commit);
+  const { commit, tree, changes, editedSubmodules, leftOut, littered } = await saveEdits(run, earlier, summary);
   const changedFiles = changes.map(({ path }) => toProjectPath(run.repo, path));
   const files = { changedFiles, littered, leftOut: leftOut.map((path) => toProjectPath(run.repo, path)) };
   const again = earlier.status !== "open";

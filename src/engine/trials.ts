@@ -30,10 +30,7 @@ function standardError(run: Run, { id, fitness, sampleCount }: Candidate): numbe
 
 async function sizeOfTargets(run: Run, commit: string): Promise<number> {
   const files = [...new Set(targetSpecs(run).map(({ file }) => file))];
-  const blobs = await run.session.blobs.read(
-    run.repo.root,
-    files.map((file) => `${commit}:${toRepoPath(run.repo, file)}`),
-  );
+  const blobs = await run.git.readBlobs(files.map((file) => `${commit}:${toRepoPath(run.repo, file)}`));
   let size = 0;
   for (const [index, blob] of blobs.entries()) size += blob ? await codeSize(files[index] ?? "", decodeText(blob)) : 0;
   return size;

@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import type { Readable, Writable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { execa } from "execa";
 import { EvoError } from "../errors.ts";
@@ -20,6 +21,7 @@ const NEUTRAL_CONFIG = [
   "core.safecrlf=false",
   "commit.gpgSign=false",
   "submodule.recurse=false",
+  "core.logAllRefUpdates=false",
   "gc.auto=0",
   "maintenance.auto=false",
 ].flatMap((setting) => ["-c", setting]);
@@ -89,4 +91,24 @@ export function splitNul(output: string): string[] {
 
 export function joinNul(entries: readonly string[]): string {
   return entries.map((entry) => `${entry}\0`).join("");
+}
+
+/** Starts a git that reads requests until its stdin closes, as it does when we die. */
+export function spawnGit(
+  cwd: string,
+  args: readonly string[],
+  env: Record<string, string>,
+): { stdin: Writable; stdout: Readable } {
+  const options = {
+    cwd,
+    env: { ...gitEnvironment(), ...env },
+    extendEnv: false,
+    buffer: false,
+    reject: false,
+    detached: true,
+  };
+  const { stdin, stdout } = execa("git", [...NEUTRAL_CONFIG, ...args], { ...options, stderr: "ignore" });
+  // A git that has ended shows as a closed stdout.
+  stdin.on("error", () => {});
+  return { stdin, stdout };
 }

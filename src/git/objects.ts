@@ -66,23 +66,32 @@ export async function listFiles(cwd: string, commit: string): Promise<Map<string
   );
 }
 
+export function batchRequest(names: readonly string[]): string {
+  return names.map((name) => `${name.replaceAll("\n", "?")}\n`).join("");
+}
+
+/** The answers of `git cat-file --batch`, or undefined while some are still to come. */
+export function parseBatch(output: Buffer, count: number): (Buffer | undefined)[] | undefined {
+  const blobs: (Buffer | undefined)[] = [];
+  for (let offset = 0; blobs.length < count; ) {
+    const lineEnd = output.indexOf("\n", offset);
+    if (lineEnd < 0) return undefined;
+    const [, type, size] = /^[0-9a-f]+ (\w+) (\d+)$/.exec(output.toString("utf8", offset, lineEnd)) ?? [];
+    offset = lineEnd + 1 + (size === undefined ? 0 : Number(size) + 1);
+    if (offset > output.length) return undefined;
+    blobs.push(type === "blob" ? output.subarray(lineEnd + 1, offset - 1) : undefined);
+  }
+  return blobs;
+}
+
 /** Reads blobs, each named by its id or as `commit:path`, in one process. What is not a blob is undefined. */
 export async function readBlobs(cwd: string, names: readonly string[]): Promise<(Buffer | undefined)[]> {
   if (names.length === 0) return [];
   const args = ["cat-file", "--batch"];
-  const input = names.map((name) => `${name.replaceAll("\n", "?")}\n`).join("");
-  const { exitCode, stdout, stderr } = await gitResult(cwd, args, { input });
-  if (exitCode !== 0) throw new GitError(args, cwd, stderr);
-  let offset = 0;
-  return names.map(() => {
-    const lineEnd = stdout.indexOf("\n", offset);
-    const header = /^[0-9a-f]+ (\w+) (\d+)$/.exec(stdout.toString("utf8", offset, lineEnd));
-    offset = lineEnd + 1;
-    if (!header) return undefined;
-    const content = stdout.subarray(offset, offset + Number(header[2]));
-    offset += content.length + 1;
-    return header[1] === "blob" ? content : undefined;
-  });
+  const { stdout, stderr } = await gitResult(cwd, args, { input: batchRequest(names) });
+  const blobs = parseBatch(stdout, names.length);
+  if (!blobs) throw new GitError(args, cwd, stderr);
+  return blobs;
 }
 
 export function writeBlob(cwd: string, content: Buffer): Promise<string> {

@@ -1,5 +1,8 @@
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { git } from "./command.ts";
 import { ENGINE_IDENTITY } from "./objects.ts";
+import type { Repository } from "./repository.ts";
 
 export interface RefState {
   commit: string;
@@ -34,9 +37,22 @@ function instruction(update: RefUpdate): string {
   return `delete ${update.ref} ${update.from}\n`;
 }
 
-/** Each list is one transaction: all its updates or none, even if we die while sending them. */
-export async function updateRefs(cwd: string, ...transactions: (readonly RefUpdate[])[]): Promise<void> {
-  const input = transactions.map((updates) => (updates.length > 0 ? `start\n${updates.map(instruction).join("")}commit\n` : "")).join("");
-  if (!input) return;
-  await git(cwd, ["update-ref", "--stdin"], { input, env: ENGINE_IDENTITY });
+export function transactionText(updates: readonly RefUpdate[]): string {
+  return `start\n${updates.map(instruction).join("")}commit\n`;
+}
+
+/** All the updates or none, even if we die while sending them. */
+export async function updateRefs(cwd: string, updates: readonly RefUpdate[]): Promise<void> {
+  if (updates.length > 0)
+    await git(cwd, ["update-ref", "--stdin"], { input: transactionText(updates), env: ENGINE_IDENTITY });
+}
+
+/** The refs below a name. There are mostly none, which the files of the usual ref store show without starting git. */
+export async function refsBelow({ root, commonDir }: Repository, name: string): Promise<Set<string>> {
+  const packed = join(commonDir, "packed-refs");
+  const mayExist =
+    existsSync(join(commonDir, "reftable")) ||
+    existsSync(join(commonDir, name)) ||
+    (existsSync(packed) && readFileSync(packed).includes(name));
+  return new Set(mayExist ? (await readRefs(root, [name])).keys() : []);
 }

@@ -1,9 +1,11 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { together } from "../together.ts";
 import { boundTo } from "./checkout.ts";
 import { git, gitResult, joinNul, splitNul } from "./command.ts";
 import { isLinked } from "./links.ts";
-import { commitTree, treeOf } from "./objects.ts";
+import { type Change, changesBetween, commitTree, treeOf } from "./objects.ts";
+import type { Plumbing } from "./plumbing.ts";
 import { readRefs } from "./refs.ts";
 import { revealEdits, sparedPaths, type Worktree } from "./worktree.ts";
 
@@ -11,6 +13,8 @@ export interface SnapshotRequest {
   branch: string;
   /** Where the engine last saw the branch. */
   lastSeen: string;
+  /** The commit that the changes are counted from. */
+  base: string;
   message: string;
   /** Whether a new file is part of the edit, rather than something that a build or benchmark left behind. */
   isAuthored: (repoPath: string) => boolean;
@@ -21,6 +25,7 @@ export interface SnapshotRequest {
 export interface Snapshot {
   commit: string;
   tree: string;
+  changes: Change[];
   /** New files that were not committed. */
   leftOut: string[];
   littered: boolean;
@@ -113,7 +118,11 @@ async function untrackLinks(worktree: Worktree): Promise<boolean> {
 }
 
 /** Commits the edits in a worktree to its branch, on top of any commits that the host made. */
-export async function snapshotWorktree(worktree: Worktree, request: SnapshotRequest): Promise<Snapshot> {
+export async function snapshotWorktree(
+  worktree: Worktree,
+  plumbing: Plumbing,
+  request: SnapshotRequest,
+): Promise<Snapshot> {
   const { root } = worktree;
   const env = boundTo(worktree);
   await revealEdits(worktree, request.lastSeen);
@@ -129,12 +138,19 @@ export async function snapshotWorktree(worktree: Worktree, request: SnapshotRequ
     await git(root, args, { env, input: joinNul(outputs) });
   }
   const hadLinks = hostUsedGit && (await untrackLinks(worktree));
-  if (paths.length === 0 && !staged && !hadLinks && !hadOutputs)
-    return { commit: head, tree: await treeOf(root, head), leftOut, littered, editedSubmodules };
+  const found = { leftOut, littered, editedSubmodules };
+  if (paths.length === 0 && !staged && !hadLinks && !hadOutputs) {
+    const changes = head === request.base ? [] : await changesBetween(root, request.base, head);
+    return { ...found, commit: head, tree: await treeOf(root, head), changes };
+  }
 
   await git(root, ["update-index", "--add", "--remove", "--replace", "-z", "--stdin"], { env, input: joinNul(paths) });
   const tree = await git(root, ["write-tree"], { env });
-  const commit = await commitTree(root, { tree, parents: [head], message: request.message });
-  await git(root, ["update-ref", `refs/heads/${request.branch}`, commit, head], { env });
-  return { commit, tree, leftOut, littered, editedSubmodules };
+  const commitToBranch = async (): Promise<string> => {
+    const commit = await commitTree(root, { tree, parents: [head], message: request.message });
+    await plumbing.updateRefs([{ kind: "move", ref: `refs/heads/${request.branch}`, commit, from: head }]);
+    return commit;
+  };
+  const [commit, changes] = await together(commitToBranch(), changesBetween(root, request.base, tree));
+  return { ...found, commit, tree, changes };
 }

@@ -91,7 +91,8 @@ function prepareSchema(sqlite: Sqlite.Database, path: string): void {
   if (found > MIGRATIONS.length) sqlite.close();
   refuseNewer(found, path);
   enableWal(sqlite);
-  sqlite.pragma("synchronous = FULL");
+  // A kill loses nothing. A power cut may lose the last moments, as it may for the git objects that they refer to.
+  sqlite.pragma("synchronous = NORMAL");
   sqlite.pragma("foreign_keys = ON");
   sqlite.pragma(`cache_size = -${CACHE_KB}`);
   if (found === MIGRATIONS.length) return;

@@ -1,0 +1,155 @@
+// `npm run bench:search -- [PART...] [--seeds N]` prints Markdown tables. All authors here are simulated.
+import { parseArgs } from "node:util";
+import type { Mechanism } from "../../src/search/state.ts";
+import { mean, variance } from "../../src/stats/summary.ts";
+import { scratch, startServer } from "../support/project.ts";
+import { bestOfN, keepOrRevert, textbookNsga2 } from "./baselines.ts";
+import { evo } from "./evo.ts";
+import { HELD_OUT_PROBLEMS } from "./held-out.ts";
+import type { Problem } from "./problem.ts";
+import { TUNING_PROBLEMS } from "./problems.ts";
+import { servedRun } from "./served.ts";
+import { type Method, World } from "./world.ts";
+
+const { values, positionals } = parseArgs({ allowPositionals: true, options: { seeds: { type: "string" } } });
+const seedsOr = (count: number): number[] => [...Array(Number(values.seeds ?? count)).keys()];
+const ALL_PROBLEMS = [...TUNING_PROBLEMS, ...HELD_OUT_PROBLEMS];
+
+function gaps(method: Method, problem: Problem, budget: number, seeds: readonly number[]): number[] {
+  return seeds.map((seed) => {
+    const world = new World(problem, seed);
+    return world.gap(method(world, budget, seed));
+  });
+}
+
+/** The ratio of two mean gaps on the same seeds, with a 95% interval by the delta method. */
+function ratio(own: readonly number[], reference: readonly number[]): { value: number; text: string } {
+  const value = mean(own) / mean(reference);
+  const error =
+    Math.sqrt(variance(own.map((gap, index) => gap - value * reference[index])) / own.length) / mean(reference);
+  return { value, text: `${value.toFixed(2)} ± ${(1.96 * error).toFixed(2)}` };
+}
+
+function row(...cells: (string | number)[]): void {
+  console.log(`| ${cells.join(" | ")} |`);
+}
+
+function heading(title: string, ...columns: string[]): void {
+  console.log(`\n${title}\n`);
+  row(...columns);
+  row(...columns.map(() => "---"));
+}
+
+const nameOf = ({ name, heldOut }: Problem): string => (heldOut ? `${name} (held out)` : name);
+
+function verdict(value: number, { target }: Problem): string {
+  if (value > target) process.exitCode = 1;
+  return `${target}, ${value > target ? `MISSED (${value.toFixed(3)})` : "met"}`;
+}
+
+function baselines(): void {
+  const seeds = seedsOr(1000);
+  for (const budget of [30, 100, 300]) {
+    const columns = [
+      "Problem",
+      "Keep-or-revert's gap",
+      "Best of N",
+      "NSGA-II",
+      "Evo",
+      ...(budget === 100 ? ["Target"] : []),
+    ];
+    heading(`Remaining gap over that of keep-or-revert, ${budget} evaluations, ${seeds.length} seeds`, ...columns);
+    for (const problem of ALL_PROBLEMS) {
+      const reference = gaps(keepOrRevert, problem, budget, seeds);
+      const ratios = [bestOfN, textbookNsga2, evo()].map((method) =>
+        ratio(gaps(method, problem, budget, seeds), reference),
+      );
+      row(
+        nameOf(problem),
+        mean(reference).toPrecision(2),
+        ...ratios.map(({ text }) => text),
+        ...(budget === 100 ? [verdict(ratios[2].value, problem)] : []),
+      );
+    }
+  }
+}
+
+function compare(title: string, methods: Record<string, Method>): void {
+  const seeds = seedsOr(400);
+  const references = TUNING_PROBLEMS.map((problem) => gaps(keepOrRevert, problem, 100, seeds));
+  heading(`${title}, 100 evaluations, ${seeds.length} seeds`, "", ...TUNING_PROBLEMS.map(nameOf));
+  for (const [name, method] of Object.entries(methods)) {
+    row(
+      name,
+      ...TUNING_PROBLEMS.map((problem, index) => ratio(gaps(method, problem, 100, seeds), references[index]).text),
+    );
+  }
+}
+
+function ablations(): void {
+  const mechanisms: Mechanism[] = [
+    "build on the best",
+    "merge at once",
+    "temperature",
+    "leverage",
+    "diminishing returns",
+    "giving up",
+    "learned rates",
+    "explore early",
+    "small batches",
+  ];
+  compare("Ablations", {
+    default: evo(),
+    ...Object.fromEntries(mechanisms.map((without) => [`without ${without}`, evo({ without })])),
+    "noise known": evo({ knowsNoise: true }),
+    "noise known, without pooling": evo({ knowsNoise: true, without: "pooling" }),
+    "min_batch 4": evo({ min_batch: 4 }),
+    "min_batch 8": evo({ min_batch: 8 }),
+    "min_batch 8, without merge at once": evo({ min_batch: 8, without: "merge at once" }),
+  });
+}
+
+function strategies(): void {
+  compare("Strategies", {
+    nsga2: evo(),
+    islands: evo({ strategy: "islands" }),
+    map_elites: evo({ strategy: "map_elites" }),
+    power_law: evo({ parent_selection: "power_law" }),
+    weighted: evo({ parent_selection: "weighted" }),
+    beam: evo({ parent_selection: "beam" }),
+  });
+}
+
+/** Some seconds a seed, so it has few. It shows that the tools give what the search code alone does. */
+async function served(): Promise<void> {
+  const seeds = seedsOr(20);
+  const { call, close } = await startServer(scratch());
+  heading(
+    `Through the MCP tools, host-reported, 100 evaluations, ${seeds.length} seeds`,
+    "Problem",
+    "MCP tools",
+    "Search code, same seeds",
+    "Identical runs",
+  );
+  for (const problem of TUNING_PROBLEMS.filter(({ target }) => target < 1)) {
+    const own: number[] = [];
+    for (const seed of seeds) {
+      const world = new World(problem, seed);
+      own.push(world.gap(await servedRun(call, world, 100, seed)));
+    }
+    const [reference, direct] = [keepOrRevert, evo()].map((method) => gaps(method, problem, 100, seeds));
+    row(
+      problem.name,
+      ratio(own, reference).text,
+      ratio(direct, reference).text,
+      own.filter((gap, index) => gap === direct[index]).length,
+    );
+  }
+  await close();
+}
+
+const PARTS: Record<string, () => void | Promise<void>> = { baselines, ablations, strategies, served };
+for (const name of positionals.length > 0 ? positionals : ["baselines"]) {
+  if (!PARTS[name]) throw new Error(`The parts are: ${Object.keys(PARTS).join(", ")}.`);
+  await PARTS[name]();
+}

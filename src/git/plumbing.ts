@@ -1,0 +1,39 @@
+import { batchRequest, ENGINE_IDENTITY, parseBatch, readBlobs } from "./objects.ts";
+import { GitPipe } from "./pipe.ts";
+import { type RefUpdate, transactionText, updateRefs } from "./refs.ts";
+
+/** `readBlobs` and `updateRefs` for the path that every candidate takes, without a new process for each call. */
+export class Plumbing {
+  readonly #root: string;
+  readonly #objects: GitPipe;
+  readonly #refs: GitPipe;
+
+  constructor(root: string) {
+    this.#root = root;
+    this.#objects = new GitPipe(root, ["cat-file", "--batch"]);
+    this.#refs = new GitPipe(root, ["update-ref", "--stdin"], ENGINE_IDENTITY);
+  }
+
+  async readBlobs(names: readonly string[]): Promise<(Buffer | undefined)[]> {
+    if (names.length === 0) return [];
+    return (
+      (await this.#objects.ask(batchRequest(names), (output) => parseBatch(output, names.length))) ??
+      readBlobs(this.#root, names)
+    );
+  }
+
+  async updateRefs(...transactions: (readonly RefUpdate[])[]): Promise<void> {
+    for (const updates of transactions.filter(({ length }) => length > 0)) {
+      const done = await this.#refs.ask(
+        transactionText(updates),
+        (output) => output.includes("commit: ok") || undefined,
+      );
+      if (!done) await updateRefs(this.#root, updates);
+    }
+  }
+
+  close(): void {
+    this.#objects.close();
+    this.#refs.close();
+  }
+}
