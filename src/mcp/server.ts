@@ -2,6 +2,8 @@ import { Server } from "@modelcontextprotocol/sdk/server/index.js";
 import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
 import {
   CallToolRequestSchema,
+  GetPromptRequestSchema,
+  ListPromptsRequestSchema,
   ListResourcesRequestSchema,
   ListResourceTemplatesRequestSchema,
   ListToolsRequestSchema,
@@ -11,6 +13,7 @@ import {
 } from "@modelcontextprotocol/sdk/types.js";
 import type { Backend } from "./backend.ts";
 import { catalog } from "./catalog.ts";
+import { getPrompt, listPrompts } from "./prompts.ts";
 
 const INSTRUCTIONS =
   "Evo improves code against a benchmark. You write the variants; it does git, measuring and selection. " +
@@ -22,7 +25,10 @@ const INSTRUCTIONS =
 export async function serve(): Promise<void> {
   const server = new Server(
     { name: "evo-engine", version: catalog.version },
-    { capabilities: { tools: {}, resources: { subscribe: true, listChanged: true } }, instructions: INSTRUCTIONS },
+    {
+      capabilities: { tools: {}, prompts: {}, resources: { subscribe: true, listChanged: true } },
+      instructions: INSTRUCTIONS,
+    },
   );
   let backend: Promise<Backend> | undefined;
   const loaded = (): Promise<Backend> => {
@@ -35,6 +41,8 @@ export async function serve(): Promise<void> {
   server.setRequestHandler(CallToolRequestSchema, async ({ params }, { signal }) =>
     (await loaded()).callTool(params.name, params.arguments, AbortSignal.any([signal, closing.signal])),
   );
+  server.setRequestHandler(ListPromptsRequestSchema, () => ({ prompts: listPrompts() }));
+  server.setRequestHandler(GetPromptRequestSchema, ({ params }) => getPrompt(params.name, params.arguments?.request));
   server.setRequestHandler(ListResourcesRequestSchema, async () => (await loaded()).resources.list());
   server.setRequestHandler(ListResourceTemplatesRequestSchema, () => ({ resourceTemplates: [] }));
   server.setRequestHandler(ReadResourceRequestSchema, async ({ params }) =>
