@@ -4,7 +4,7 @@ import type { TargetSpec } from "../config/target.ts";
 import { toProjectPath } from "../git/repository.ts";
 import { angleFor } from "../memory/angles.ts";
 import { type Brief, describeOperation, renderBrief } from "../memory/brief.ts";
-import { describeFact, withoutPrivateMetrics } from "../memory/facts.ts";
+import { describeFact } from "../memory/facts.ts";
 import type { Entry } from "../memory/layout.ts";
 import { inTurns, type ReadFile, readFolder, recall } from "../memory/recall.ts";
 import type { Operation } from "../search/operations.ts";
@@ -69,7 +69,7 @@ function feedbackEntries(run: Run, item: Candidate, parent: Candidate): Entry[] 
     { lead: "What the benchmark said of the parent:", verbatim: parent.feedback ?? "" },
     {
       lead: `Output of the latest failure, \`${failed?.branch}\`:`,
-      verbatim: withoutPrivateMetrics(failed?.feedback ?? ""),
+      verbatim: failed?.feedback ?? "",
     },
   ].filter(({ verbatim }) => verbatim.trim() !== "");
 }

@@ -3,6 +3,7 @@ import type { Settings } from "../config/settings.ts";
 import type { Worktree } from "../git/worktree.ts";
 import { keepStart } from "../text/clip.ts";
 import { usefulOutput } from "./feedback.ts";
+import { withoutPrivateMetrics } from "./private.ts";
 import { type CommandRequest, type CommandResult, runCommand } from "./process/run.ts";
 import { runSandboxed } from "./sandbox/sandbox.ts";
 import { benchmarkEnvironment, maskSecrets, secretValues } from "./secrets.ts";
@@ -61,8 +62,11 @@ export function failure(
   output?: Pick<CommandResult, "stdout" | "stderr">,
   note = "",
 ): Failure {
-  const useful = output ? usefulOutput(output, secretValues(process.env)) : "";
-  const feedback = safeText(`[${stage}] ${[keepStart(note, 1500), useful].filter(Boolean).join("\n") || reason}`);
+  // Private metrics go first, since clipping could part them from the key that marks them.
+  const [stdout, stderr] = [withoutPrivateMetrics(output?.stdout ?? ""), withoutPrivateMetrics(output?.stderr ?? "")];
+  const useful = usefulOutput({ stdout, stderr }, secretValues(process.env));
+  const shownNote = keepStart(withoutPrivateMetrics(note), 1500);
+  const feedback = safeText(`[${stage}] ${[shownNote, useful].filter(Boolean).join("\n") || reason}`);
   return { ok: false, stage, reason: safeText(reason, MAX_REASON_BYTES), feedback };
 }
 

@@ -19,21 +19,6 @@ export function describeFact(fact: Fact, objectives: readonly Objective[]): stri
   return `- \`${fact.branch}\`${fact.summary ? ` "${oneLine(fact.summary)}"` : ""}: ${result}`;
 }
 
-const PRIVATE_KEY = /["']private(?:_metrics)?["']\s{0,8}:\s{0,8}\{/i;
-
-/** The raw output of a failed benchmark may hold its private metrics. An object that never closes is cut to the end. */
-export function withoutPrivateMetrics(output: string): string {
-  let [shown, rest] = ["", output];
-  for (let key = PRIVATE_KEY.exec(rest); key; key = PRIVATE_KEY.exec(rest)) {
-    let end = key.index + key[0].length;
-    for (let depth = 1; depth > 0 && end < rest.length; end++)
-      depth += Number(rest[end] === "{") - Number(rest[end] === "}");
-    shown += `${rest.slice(0, key.index)}...`;
-    rest = rest.slice(end);
-  }
-  return shown + rest;
-}
-
 const LINE_LENGTH = 400;
 /** A compiler's first error causes the later ones. */
 const COMPILER_ERROR =
@@ -70,6 +55,6 @@ function withoutParticulars(line: string): string {
 /** A failure without its particulars, so that failures of one kind can be counted together. */
 export function failureCause(reason: string, feedback: string | null): string {
   const [firstSentence = ""] = reason.slice(0, LINE_LENGTH).split(/(?<=\.) /);
-  const detail = withoutParticulars(decisiveLine(withoutPrivateMetrics(feedback ?? "")));
+  const detail = withoutParticulars(decisiveLine(feedback ?? ""));
   return oneLine(`${firstSentence.replace(/gen-\d+\/\S+|\d+\.\d+|(?<=\bis )-?\d+\b/g, "_")} ${detail}`);
 }
