@@ -19,6 +19,8 @@ import { ensureWorktree } from "./submit.ts";
 import { combineParents } from "./synergy.ts";
 
 const SET_UP_AT_ONCE = 4;
+/** A file name holds 255 bytes, so a merge whose ids take more than this is named after the first two. */
+const MAX_NAME_BYTES = 200;
 
 export type Batch = { items: Candidate[] } | { done: string };
 
@@ -34,7 +36,8 @@ async function branchNamer(run: Run, generation: number): Promise<(plan: Plan) =
   const folder = `${run.refPrefix}gen-${generation}`;
   const taken = await refsBelow(run.repo, `refs/heads/${folder}`);
   return ({ operation, targetIds }) => {
-    const targets = targetIds.join("+");
+    const all = targetIds.join("+");
+    const targets = Buffer.byteLength(all) <= MAX_NAME_BYTES ? all : targetIds.slice(0, 2).join("+");
     const stem = operation === "synergy" ? `${folder}/synergy/${targets}` : `${folder}/${targets}/${operation}`;
     let index = 0;
     while (taken.has(`refs/heads/${stem}-${index}`)) index++;

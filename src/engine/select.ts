@@ -16,6 +16,12 @@ export function currentItems(run: Run): Candidate[] {
   return candidatesWithLife(run.db, run.id, "new").filter(({ operation }) => operation !== "seed");
 }
 
+/** An abandoned item says nothing about its target, and nor does a step that the tuner declined. */
+function withEvidence(judged: readonly Candidate[]): Candidate[] {
+  const isTuningStep = ({ parents }: Candidate): boolean => judged.some(({ id }) => id === parents[0]);
+  return judged.filter((item) => item.status !== "open" && !(item.status === "rejected" && isTuningStep(item)));
+}
+
 function countFailures(run: Run, judged: readonly Candidate[]): void {
   for (const candidate of judged) {
     if (candidate.status !== "failed" && candidate.status !== "rejected") continue;
@@ -40,7 +46,7 @@ function judge(
     candidates.update(run.db, { id }, { ...closed, life: "kept", ...(status !== "open" && { slot: null }) });
   }
   for (const id of eliminated) candidates.update(run.db, { id }, { life: "eliminated" });
-  countFailures(run, judged);
+  countFailures(run, withEvidence(judged));
   generations.insert(run.db, {
     runId: run.id,
     number: generation,
@@ -64,11 +70,7 @@ export async function judgeGeneration(run: Run): Promise<void> {
     for (const item of judged) {
       if (!isCharged(item) && item.ready) lastEdits.set(item.id, (await saveEdits(run, item)).commit);
     }
-    // An abandoned item says nothing about its target.
-    const trials = await fullTrialsOf(
-      run,
-      judged.filter(({ status }) => status !== "open"),
-    );
+    const trials = await fullTrialsOf(run, withEvidence(judged));
     change(run, "generation_selected", { generation: stateOf(run).generation }, () =>
       judge(run, judged, trials, lastEdits),
     );

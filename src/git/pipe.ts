@@ -40,14 +40,17 @@ export class GitPipe {
     const { stdin, stdout } = this.#process;
     return new Promise((resolve) => {
       let output = Buffer.alloc(0);
+      let length = 0;
       const settle = (answer: T | undefined): void => {
         stdout.off("data", onData).off("close", onClose);
-        this.#idleTimer = setTimeout(() => this.close(), IDLE_MS);
+        this.#idleTimer = setTimeout(() => this.close(), IDLE_MS).unref();
         resolve(answer);
       };
       const onData = (chunk: Buffer): void => {
-        output = Buffer.concat([output, chunk]);
-        const answer = read(output);
+        // Growing by doubling keeps a large blob from being copied once for each chunk.
+        if (length + chunk.length > output.length) output = Buffer.concat([output], 2 * length + chunk.length);
+        length += chunk.copy(output, length);
+        const answer = read(output.subarray(0, length));
         if (answer !== undefined) settle(answer);
       };
       const onClose = (): void => {

@@ -15,7 +15,9 @@ export const NO_TRACK: Track = { tries: 0, wins: 0, moves: 0, movement: 0, misse
 export function relativeChanges(before: Costs, after: Costs): number[] {
   return before.map((cost, index) => {
     const next = after[index] ?? cost;
-    return next === cost ? 0 : (cost / 2 - next / 2) / (Math.max(Math.abs(cost), Math.abs(next)) / 2);
+    // Halved, so that the difference of two huge values cannot overflow.
+    const scale = Math.max(Math.abs(cost), Math.abs(next)) / 2;
+    return scale === 0 ? 0 : (cost / 2 - next / 2) / scale;
   });
 }
 

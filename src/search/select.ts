@@ -54,6 +54,9 @@ function meet(
   // A merge is no blind edit, so it is taken as measured. So is a change that is no accident.
   const blind = trial.operation !== "synergy" && Math.abs(cost - prior.cost) < SURPRISE * (error + moved);
   const beliefs = blind ? pooled(prior, measured, moved) : { parent: prior, child: measured };
+  // The squares of huge or tiny costs are beyond a float.
+  if (!Object.values(beliefs).every((belief) => Number.isFinite(belief.cost + belief.variance)))
+    return [parentCosts, costs];
   state.traits[parentId] = { ...parent, belief: beliefs.parent };
   traits.belief = beliefs.child;
   return [[beliefs.parent.cost], [beliefs.child.cost]];

@@ -1,29 +1,19 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { STRUCTURAL_OPS } from "../../src/search/operations.ts";
-import { planGeneration } from "../../src/search/plan.ts";
-import { randomStream } from "../../src/search/random.ts";
-import { selectSurvivors } from "../../src/search/select.ts";
-import { startSearch } from "../../src/search/state.ts";
-import { allocate, newTarget } from "../../src/search/temperature.ts";
-
-const settings = { pop_size: 600, mutation_rate: 0.5, structural_rate: 0.2, synergy_interval: 3, top_k_survive: 5 };
+import { allocate } from "../../src/search/temperature.ts";
+import { simulate } from "./simulation.ts";
 
 /** One target and a seed of 100, after one generation for each of these results. */
-function after(...results) {
-  const empty = startSearch({ id: 0, costs: [100] });
-  const trial = { operation: "mutate", targetIds: ["a"], parents: [0], structuralOp: null };
-  return results.reduce(
-    (state, cost, index) =>
-      selectSurvivors(state, [{ ...trial, id: index + 1, costs: cost === null ? null : [cost] }], settings),
-    { ...empty, targets: [newTarget(empty, "a", [])] },
-  );
+function searchAfter(results, settings = {}) {
+  const search = simulate({ pop_size: 2000, min_batch: 2000, ...settings });
+  for (const cost of results)
+    search.select({ parents: [search.state.front[0].id], costs: cost === null ? null : [cost] });
+  return search;
 }
 
-const plansOf = (state, operation) =>
-  planGeneration(state, { generation: 1, slots: 600, settings, random: randomStream(1) }).plans.filter(
-    (plan) => plan.operation === operation,
-  );
+const after = (...results) => searchAfter(results).state;
+const plansOf = (search, operation) => search.plan(2000, 0.5).filter((plan) => plan.operation === operation);
 
 test("temperature starts at 1, rises on a gain, and falls on a loss, a tie or a failure", () => {
   expect(after().targets[0].temperature).toBe(1);
@@ -38,22 +28,29 @@ test("temperature starts at 1, rises on a gain, and falls on a loss, a tie or a 
 });
 
 test("the third stagnant generation raises the structural rate", () => {
-  expect(plansOf(after(null, null), "structural").length / 600).toBeCloseTo(0.2, 1);
-  const raised = plansOf(after(null, null, null), "structural");
-  expect(raised.length / 600).toBeGreaterThan(0.35);
+  const fixedRate = { without: "learned rates" };
+  const [usual, raised] = [2, 3].map((count) =>
+    searchAfter(Array(count).fill(null), fixedRate)
+      .plan(2000, 0.43)
+      .filter(({ operation }) => operation === "structural"),
+  );
+  expect(usual.length / 2000).toBeCloseTo(0.2, 1);
+  expect(raised.length / usual.length).toBeGreaterThan(1.2);
   expect(new Set(raised.map(({ structuralOp }) => structuralOp))).toEqual(new Set(STRUCTURAL_OPS));
 });
 
 test("crossover needs two distinct parents", () => {
-  expect(plansOf(after(), "crossover")).toEqual([]);
-  const crossovers = plansOf(after(90, 80), "crossover");
+  expect(plansOf(searchAfter([]), "crossover")).toEqual([]);
+  const search = searchAfter([]);
+  search.select({ costs: [90] }, { costs: [80] });
+  const crossovers = plansOf(search, "crossover");
   expect(new Set(crossovers.map(({ parents }) => new Set(parents).size))).toEqual(new Set([2]));
 });
 
 test("allocation sums to the batch, follows temperature and passes over frozen targets", () => {
   const temperatures = fc.array(fc.double({ min: 0.1, max: 3, noNaN: true }), { minLength: 1, maxLength: 30 });
   const property = fc.property(temperatures, fc.nat(64), (heats, slots) => {
-    const [base] = after().targets;
+    const [base] = after(90).targets;
     const active = heats.map((temperature, index) => ({ ...base, id: `t${index}`, temperature }));
     const { picks } = allocate([{ ...base, status: "frozen" }, ...active], slots);
     expect(picks).toHaveLength(slots);
