@@ -55,6 +55,13 @@ await Promise.all([
   }),
   build({
     ...common,
+    entryPoints: { openclaw: "src/openclaw/main.ts" },
+    // The SDK's client starts its server with a CommonJS package, which calls `require`.
+    banner: { js: 'import { createRequire } from "node:module"; const require = createRequire(import.meta.url);' },
+    plugins: [precomputedCatalog, withoutLocales, withoutAjv],
+  }),
+  build({
+    ...common,
     entryPoints: { evo: "src/cli/main.ts", backend: "src/mcp/backend.ts" },
     splitting: true,
     plugins: [withoutLocales],
