@@ -16,6 +16,7 @@ const COMMANDS: Record<string, Loader> = {
   boost: () => import("./commands/steer.ts"),
   runs: () => import("./commands/runs.ts"),
   clean: () => import("./commands/clean.ts"),
+  setup: () => import("./commands/setup.ts"),
   call: () => import("./commands/call.ts"),
 };
 
