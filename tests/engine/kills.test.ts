@@ -30,10 +30,10 @@ function query(env, sql) {
 }
 
 /** Plays a whole run with seeded edits, measured and reported in turn, and returns what the engine chose. */
-async function play(call, onEdit = (_item, _text) => {}) {
+async function play(repo, call, onEdit = (_item, _text) => {}) {
   const random = randomStream(7, "edits");
   const history: unknown[] = [];
-  for (let next = await call("evo_next_batch"); !next.done; next = await call("evo_next_batch")) {
+  for (let next = await call("evo_next_batch"); !next.done; ) {
     for (const item of next.batch) {
       const text = `${1000 - 5 * history.length + Math.floor(60 * random())}\n`;
       write(item.worktree, { [item.target_file]: text });
@@ -46,6 +46,13 @@ async function play(call, onEdit = (_item, _text) => {}) {
           ? await call("evo_evaluate", { branch, wait_seconds: 100 })
           : await call("evo_report_fitness", { branch, fitness_values: [sum] });
       history.push({ branch, operation, structural_op, parent_branches, status, fitness_values });
+    }
+    const { generation, batch } = next;
+    next = await call("evo_next_batch");
+    // Checked now, since memory keeps only the latest generations.
+    for (const { target_id, branch } of batch) {
+      for (const id of target_id.split("+"))
+        expect(read(repo, `memory/targets/${id}/short_term/gen_${generation}.md`)).toContain(branch);
     }
   }
   const { status, best_branch } = await call("evo_finish", { verify: false, wait_seconds: 100 });
@@ -68,10 +75,6 @@ function expectPublished({ repo, env, run }) {
     ...["refs/heads/main", "refs/tags/seed-baseline"].map((ref) => `${ref} ${git(repo, "rev-parse", "HEAD")}`),
   ];
   expect(refs.sort()).toEqual(expected.sort());
-  for (const { target_id, generation, branch } of items) {
-    for (const id of target_id.split("+"))
-      expect(read(repo, `memory/targets/${id}/short_term/gen_${generation}.md`)).toContain(branch);
-  }
   expect(read(repo, "memory/global/long_term.md")).toContain(`${MAX_FE} of ${MAX_FE} evaluations`);
   expect(git(repo, "status", "--porcelain")).toBe("");
 }
@@ -79,7 +82,7 @@ function expectPublished({ repo, env, run }) {
 test(`a run killed ${KILLS} times loses nothing and makes the choices of an undisturbed one`, async () => {
   const calm = await startSumRun();
   const durations: number[] = [];
-  const expected = await play(async (name, args) => {
+  const expected = await play(calm.repo, async (name, args) => {
     const start = performance.now();
     const answer = await calm.call(name, args);
     durations.push(performance.now() - start);
@@ -117,6 +120,7 @@ test(`a run killed ${KILLS} times loses nothing and makes the choices of an undi
       expect(read(item.worktree, item.target_file)).toBe(edits.get(item.branch));
   };
   const actual = await play(
+    run.repo,
     async (name, args) => {
       if (doomed.has(step)) await killDuring(name, args);
       step++;
