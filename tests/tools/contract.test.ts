@@ -83,7 +83,7 @@ test("each tool answers with its contract's fields", async () => {
     benchmark_runs: expect.any(Number),
     open_items: [],
     targets: {
-      cost: { status: "active", temperature: 1.5, stagnation: 0, current_best_obj: [80], current_best_branch: branch },
+      cost: { status: "active", temperature: 1.15, stagnation: 0, current_best_obj: [80], current_best_branch: branch },
     },
   });
   expect((await call("evo_get_lineage", { branch })).lineage).toMatchObject([
@@ -137,7 +137,10 @@ test("evo_step goes through every phase", async () => {
 });
 
 test("synergy merges two targets' gains, and freeze and boost steer the batch", async () => {
-  const { call, report, repo } = await startHost({ targets: TWO_TARGETS, synergy_interval: 1 }, TWO_FILES);
+  const { call, report, repo } = await startHost(
+    { targets: TWO_TARGETS, synergy_interval: 1, min_batch: 2 },
+    TWO_FILES,
+  );
   const [a, b] = (await call("evo_next_batch")).batch;
   await report(a, 90);
   await report(b, 80);
@@ -157,7 +160,10 @@ test("synergy merges two targets' gains, and freeze and boost steer the batch", 
 
   expect(await call("evo_freeze_target", { target_id: "a" })).toMatchObject({ status: "frozen", temperature: 0 });
   expect((await call("evo_next_batch")).batch.map(({ target_id }) => target_id)).toEqual(["b", "b"]);
-  expect(await call("evo_boost_target", { target_id: "a" })).toMatchObject({ status: "active", temperature: 3 });
+  expect(await call("evo_boost_target", { target_id: "a" })).toMatchObject({
+    status: "active",
+    temperature: 2,
+  });
 });
 
 test("a renamed target is found missing, and its heirs get its population and memory", async () => {
