@@ -17,6 +17,8 @@ const COMMANDS: Record<string, Loader> = {
   runs: () => import("./commands/runs.ts"),
   clean: () => import("./commands/clean.ts"),
   setup: () => import("./commands/setup.ts"),
+  doctor: () => import("./commands/doctor.ts"),
+  statusline: () => import("./commands/statusline.ts"),
   call: () => import("./commands/call.ts"),
 };
 
