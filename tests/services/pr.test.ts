@@ -1,0 +1,72 @@
+import { chmodSync } from "node:fs";
+import { join } from "node:path";
+import { execa } from "execa";
+import { expect, test } from "vitest";
+import { checkoutState } from "../git/runs.ts";
+import { EVO, evo } from "../support/evo.ts";
+import { git, write } from "../support/scratch.ts";
+import { runWithRemote } from "./github.ts";
+
+const refusal = (message) => ({ exitCode: 1, stderr: expect.stringMatching(message) });
+
+test("shows, asks, pushes only the result, recovers from a failure and works twice", async () => {
+  const goal = "--web $(touch x) `y`";
+  const { repo, env, bare, cli, tryCost, finish, pulls, refs, state } = await runWithRemote(undefined, { goal });
+  await tryCost(60);
+  expect(await cli("pr", "--yes")).toMatchObject(refusal(/not finished/));
+  await finish(false);
+  expect(await cli("pr", "--yes")).toMatchObject(refusal(/--unverified/));
+  expect((await cli("pr", "--dry-run", "--unverified")).stdout).toContain("The gain is not verified");
+  const { result_branch: branch } = await finish();
+  git(repo, "config", "push.followTags", "true");
+  git(repo, "tag", "-am", "Private", "private");
+  const before = checkoutState(repo);
+
+  expect((await cli("pr", "--dry-run", "--yes")).stdout).toMatch(
+    /cost\.mjs \| 2 \+-.*Push \w+ to evo-result.* on origin/s,
+  );
+  expect(await cli("pr")).toMatchObject(refusal(/no terminal.*--yes/));
+  expect(await cli("pr", "--yes", "--branch", "main")).toMatchObject(refusal(/never overwrites/));
+  expect(await evo(["pr", "--yes"], { cwd: repo, env: { ...env, GH_ENTERPRISE_TOKEN: "" } })).toMatchObject(
+    refusal(/gh auth/),
+  );
+  const terminal = ["-c", "import pty, sys; pty.spawn(sys.argv[1:])", process.execPath, EVO, "pr"];
+  const answer = async (input) =>
+    (await execa("python3", terminal, { cwd: repo, env, extendEnv: false, input })).stdout;
+  expect(await answer("\n")).toMatch(/\[y\/N\].*Nothing was pushed/s);
+  expect(refs()).toEqual(["main"]);
+
+  state.refusing = true;
+  expect(await answer("y\n")).toMatch(/no pull request yet.*Not allowed/s);
+  state.refusing = false;
+  const first = JSON.parse((await cli("pr", "--yes", "--json", "--draft")).stdout);
+  expect(first).toMatchObject({ status: "opened", url: expect.stringMatching(/pull\/1$/), warnings: [] });
+  expect(JSON.parse((await cli("pr", "--yes", "--json")).stdout)).toEqual({ ...first, status: "exists" });
+  expect(pulls).toMatchObject([{ title: goal, baseRefName: "main", headRefName: branch, draft: true }]);
+  expect(pulls[0].body).toMatch(
+    /Verdict: improved.*\| 100 \| 60 \| \+40\.0% \| \+40\.0% to \+40\.0% \|.*sh bench\.sh.*1\. `/s,
+  );
+  expect([refs(), git(bare, "rev-parse", branch)]).toEqual([[branch, "main"], git(repo, "rev-parse", branch)]);
+  expect(checkoutState(repo)).toEqual(before);
+});
+
+test("publishes local work only when told to, and obeys the user's pre-push hook", async () => {
+  const { repo, cli, tryCost, finish, refs } = await runWithRemote((folder) => {
+    write(folder, { "notes.txt": "1" });
+    git(folder, "add", "-A");
+    git(folder, "commit", "-qm", "Private notes");
+    write(folder, { "notes.txt": "2" });
+  });
+  await tryCost(60);
+  await finish();
+  expect(await cli("pr", "--yes")).toMatchObject(refusal(/Private notes.*uncommitted.*notes\.txt.*--include-local/s));
+  write(repo, { ".git/hooks/pre-push": "#!/bin/sh\necho Not today >&2; exit 1\n" });
+  chmodSync(join(repo, ".git/hooks/pre-push"), 0o755);
+  expect(await cli("pr", "--yes", "--include-local")).toMatchObject(refusal(/also publishes.*Not today/s));
+  expect(refs()).toEqual(["main"]);
+
+  write(repo, { ".git/hooks/pre-push": "#!/bin/sh\n" });
+  git(repo, "commit", "-qam", "More notes");
+  git(repo, "push", "-q");
+  expect((await cli("pr", "--yes")).stdout).toMatch(/^Opened /);
+});
