@@ -1,3 +1,4 @@
+import type { Settings } from "../config/settings.ts";
 import type { Fitness, Objective } from "../search/objectives.ts";
 import type { Random } from "../search/random.ts";
 
@@ -18,6 +19,62 @@ export interface TargetCode {
   function?: string | undefined;
 }
 
+export interface Usage {
+  /** All of the prompt, cached or not. */
+  inputTokens?: number | undefined;
+  cachedTokens?: number | undefined;
+  cacheWriteTokens?: number | undefined;
+  /** Reasoning included. */
+  outputTokens?: number | undefined;
+  /** Where the author states it. A price that the user has set comes first. */
+  cost?: number | undefined;
+}
+
+export interface Answer {
+  text: string;
+  ending: "complete" | "truncated" | "refused";
+  usage: Usage;
+}
+
+export interface CallRequest {
+  /** Names the question among those asked for one item. */
+  key: string;
+  /** Whether a stored answer to the same key will do. It will not where the call also edits files. */
+  replay: boolean;
+  /** For the log. */
+  prompt: string;
+  /** A bound on its usage, which is held against the cost cap until the real one is known. */
+  atMost: Usage;
+  send(): Promise<Answer>;
+}
+
+/** Makes one attempt at a paid call: logged, priced and held to the cost cap. */
+export type Call = (request: CallRequest) => Promise<Answer>;
+
+/** One call failed, and another may work. Where its usage is unknown (`{}`), it is charged at its worst. */
+export class CallFailed extends Error {
+  readonly usage: Usage | "not billed";
+
+  constructor(message: string, usage: Usage | "not billed") {
+    super(message);
+    this.usage = usage;
+  }
+}
+
+/** No further call by this author can work, as with a wrong key or an exhausted quota. */
+export class AuthorUnavailable extends CallFailed {
+  constructor(cause: string, remedy: string) {
+    super(`${cause} ${remedy}`, "not billed");
+  }
+}
+
+export class CostCapReached extends Error {
+  constructor(cap: number, spent: number, worst: number) {
+    const [used, next] = [spent, worst].map((cost) => Number(cost.toPrecision(3)));
+    super(`The cost cap of ${cap} is reached: ${used} is spent, and the next call could cost ${next}.`);
+  }
+}
+
 export interface AuthorTask {
   operation: "mutate" | "crossover" | "structural" | "synergy";
   /** Holds the first parent's files, ready to edit. */
@@ -30,6 +87,14 @@ export interface AuthorTask {
   readOtherParent?: ((file: string) => Promise<Buffer | undefined>) | undefined;
   /** The most recent ones, oldest first. */
   attempts: readonly Attempt[];
+  /** Why a file, which need not exist yet, may not be written. `check` has the last word. */
+  whyNotEditable(path: string): string | undefined;
+  /**
+   * Tries the edit in `directory` against the policy, earlier variants, the syntax check and the build, at no cost to
+   * the budget. Returns what is wrong with it, if anything. An edit against the policy is undone.
+   */
+  check(): Promise<{ problem: string; undone: boolean } | undefined>;
+  call: Call;
   random: Random;
   signal: AbortSignal;
 }
@@ -37,12 +102,25 @@ export interface AuthorTask {
 export type AuthorResult =
   | { kind: "edited"; summary: string; notes?: unknown }
   /** The author has no new variant of this parent to offer. */
-  | { kind: "declined"; reason: string };
+  | { kind: "declined"; reason: string }
+  /** It tried, but made no usable edit. */
+  | { kind: "unusable"; reason: string };
 
 /** Writes variants. An author only edits files: git, policy, measuring and selection are the engine's. */
 export interface Author {
+  /** As the user wrote it, like `openai:MODEL`. */
   name: string;
+  /** Whether its cost is known without a price: it is free, or it bounds and states its own. */
+  knowsItsCost: boolean;
+  /** Answers a question in words, if it can. */
+  ask?(question: string, key: string, call: Call, signal: AbortSignal): Promise<string>;
   /** Why this author can never work on a target, if so. */
   whyUnfit?(directory: string, target: TargetCode): Promise<string | undefined>;
   write(task: AuthorTask): Promise<AuthorResult>;
 }
+
+/** Makes an author from what follows the colon in its name. Throws, before the run starts, if it cannot work. */
+export type AuthorFactory = (
+  argument: string,
+  context: { name: string; settings: Settings; projectDir: string },
+) => Promise<Author>;

@@ -1,105 +1,131 @@
-import { recordAuthorship } from "../engine/authorship.ts";
-import { evaluate } from "../engine/evaluate.ts";
+import { setMaxListeners } from "node:events";
+import { type Batch, openItems, refill } from "../engine/batch.ts";
+import { secondsSpent, stopReason } from "../engine/budget.ts";
 import { finish } from "../engine/finish.ts";
-import { STILL_RUNNING } from "../engine/jobs.ts";
-import { directoryOf, worktreeOf } from "../engine/pool.ts";
-import { rejectEdit } from "../engine/reported.ts";
-import { type Run, seedOf, stateOf, targetSpecs, withRunLock } from "../engine/run.ts";
-import { freezeTarget } from "../engine/targets.ts";
+import { lockPath, type Run, stateOf } from "../engine/run.ts";
 import { EvoError } from "../errors.ts";
-import { switchWorktree } from "../git/worktree.ts";
-import { type Candidate, isCharged } from "../store/candidates.ts";
+import { tryLock } from "../store/lock.ts";
 import type { RunResult } from "../store/runs.ts";
-import type { Author } from "./author.ts";
-import { targetCode, taskFor } from "./task.ts";
+import { type Author, CallFailed, CostCapReached } from "./author.ts";
+import { Ledger } from "./ledger.ts";
+import { writeLessons } from "./lessons.ts";
+import { Team } from "./team.ts";
+import { tuner } from "./tuner/tuner.ts";
 import { nextWork } from "./tuning.ts";
+import { ended, ensureBaseline, type Shift, workOn } from "./work.ts";
 
-export type LoopEvent =
-  { kind: "working"; activity: string } | { kind: "settled"; candidate: Candidate } | { kind: "notice"; text: string };
+export type { LoopEvent } from "./work.ts";
 
-export interface Loop {
-  run: Run;
-  author: Author;
-  signal: AbortSignal;
-  onEvent(event: LoopEvent): void;
+/** One writes while the other's variant is measured. More would build on staler parents. */
+const USUAL_WRITERS = 2;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+export interface Loop extends Pick<Shift, "run" | "signal" | "onEvent"> {
+  authors: readonly Author[];
 }
 
-function ended<T>(result: T | typeof STILL_RUNNING): T {
-  if (result === STILL_RUNNING) throw new Error("A wait without a limit ended early.");
-  return result;
+/** Returns a step that has a model write lessons whenever enough generations have passed. */
+function reflector({ run, team, ledger, signal, onEvent }: Shift): () => Promise<void> | undefined {
+  let since = stateOf(run).generation;
+  return () => {
+    const { reflect_interval: interval } = run.settings;
+    const [from, { generation }] = [since, stateOf(run)];
+    const author = team.active.find(({ ask }) => ask);
+    if (!author || interval === 0 || generation - from < interval) return undefined;
+    since = generation;
+    return writeLessons(run, author, from, ledger, signal).catch((error: unknown) => {
+      if (!(error instanceof CallFailed || error instanceof CostCapReached)) throw error;
+      onEvent({ kind: "notice", text: "No lessons were written this time." });
+    });
+  };
 }
 
-async function measure({ run, signal, onEvent }: Loop, item: Candidate): Promise<Candidate> {
-  onEvent({ kind: "working", activity: `measuring ${item.branch}` });
-  const { candidate } = ended(await evaluate(run, item, undefined, { signal, seconds: Number.POSITIVE_INFINITY }));
-  onEvent({ kind: "settled", candidate });
-  return candidate;
-}
+/** Keeps the writers busy until something ends the search, and says what. `cut` stops the work under way. */
+async function search(shift: Shift, cut: AbortController): Promise<string> {
+  const { run, team } = shift;
+  const writers = run.settings.writers ?? (team.active.every((author) => author === tuner) ? 1 : USUAL_WRITERS);
+  // Tuning steps extend a whole generation, so with them generations cannot overlap.
+  const overlapping = writers > 1 && !run.settings.tune;
+  const busy = new Map<number | "lessons", Promise<void>>();
+  const reflect = reflector(shift);
+  let stop: string | undefined;
+  const start = (key: number | "lessons", work: Promise<void> | undefined): void => {
+    const settled = work?.catch((error: unknown) => {
+      if (error instanceof CostCapReached) stop ??= error.message;
+      else cut.abort(error);
+    });
+    if (settled)
+      busy.set(
+        key,
+        settled.finally(() => busy.delete(key)),
+      );
+  };
+  const itemsUnderWay = (): number[] => [...busy.keys()].filter((key) => key !== "lessons");
 
-async function freeze({ run, onEvent }: Loop, targetId: string, reason: string): Promise<void> {
-  await withRunLock(run, () => freezeTarget(run, targetId, reason));
-  onEvent({ kind: "notice", text: `Target ${targetId} is frozen. ${reason}` });
-}
-
-/** Finds out before the first benchmark, which may take hours, whether the author can work here at all. */
-async function setAsideUnfitTargets(loop: Loop, seed: Candidate): Promise<void> {
-  const { run, author } = loop;
-  const targets = targetSpecs(run);
-  if (targets.length === 0) throw new EvoError("The run has no target.", "Pass --target, or list targets in evo.yaml.");
-  const worktree = worktreeOf(run, seed);
-  await switchWorktree(worktree, seed.commit);
-  const unfit = new Map<string, string>();
-  for (const target of targets) {
-    const reason = await author.whyUnfit?.(directoryOf(worktree), await targetCode(run, target, seed.commit));
-    if (reason) unfit.set(target.id, reason);
-  }
-  if (unfit.size === targets.length)
-    throw new EvoError([...unfit.values()].join(" "), "Choose another target or author.");
-  for (const [id, reason] of unfit) await freeze(loop, id, reason);
-}
-
-async function ensureBaseline(loop: Loop): Promise<void> {
-  const seed = seedOf(loop.run);
-  if (isCharged(seed)) return;
-  await setAsideUnfitTargets(loop, seed);
-  const { status, reason, feedback } = await measure(loop, seed);
-  if (status !== "ok") {
-    throw new EvoError(
-      `The baseline failed. ${reason}\n${feedback ?? ""}`,
-      "\nMend that and run again; `evo measure` tries it once.",
-    );
-  }
-}
-
-async function workOn(loop: Loop, item: Candidate): Promise<void> {
-  const { run, author, signal } = loop;
-  if (item.needsEdit) {
-    loop.onEvent({ kind: "working", activity: `writing ${item.branch}` });
-    const written = await author.write(await taskFor(run, item, author.name, signal));
-    if (written.kind === "declined") {
-      await rejectEdit(run, item, written.reason);
-      if (item.operation === "mutate" && item.targetId) await freeze(loop, item.targetId, written.reason);
-      return;
+  try {
+    while (!stop && !shift.signal.aborted && team.active.length > 0) {
+      const underWay = itemsUnderWay();
+      if (underWay.length >= writers || (!overlapping && underWay.length > 0 && !hasOpenItemBesides(run, underWay))) {
+        await Promise.race(busy.values());
+        continue;
+      }
+      const batch: Batch = overlapping ? await refill(run, writers, underWay) : await nextWork(run, shift.signal);
+      if ("done" in batch) return batch.done;
+      const waiting = batch.items.filter(({ id }) => !underWay.includes(id));
+      for (const item of waiting.slice(0, writers - underWay.length)) start(item.id, workOn(shift, item));
+      if (!busy.has("lessons")) start("lessons", reflect());
+      if (waiting.length === 0 && underWay.every((id) => busy.has(id))) await Promise.race(busy.values());
     }
-    recordAuthorship(run, item, { author: author.name, summary: written.summary, notes: written.notes ?? null });
+    return stop ?? team.whyDismissed;
+  } catch (error) {
+    cut.abort(error);
+    throw error;
+  } finally {
+    await Promise.all(busy.values());
   }
-  await measure(loop, item);
 }
 
-/** Drives a run to its verdict with no agent host, through the same engine calls that a host would make. */
-export async function runUnattended(loop: Loop): Promise<RunResult> {
-  const { run, signal, onEvent } = loop;
+function hasOpenItemBesides(run: Run, ids: readonly number[]): boolean {
+  return openItems(run).some(({ id }) => !ids.includes(id));
+}
+
+/** The search, cut short when its time is up. Work under way is then abandoned, uncharged. */
+async function searchInTime({ run, signal, onEvent }: Loop, team: Team): Promise<string> {
+  const cut = new AbortController();
+  const shift = { run, team, onEvent, ledger: new Ledger(run), signal: AbortSignal.any([signal, cut.signal]) };
+  setMaxListeners(0, shift.signal);
+  await ensureBaseline(shift);
+  const left = (run.settings.max_seconds ?? Number.POSITIVE_INFINITY) - secondsSpent(stateOf(run));
+  const timeUp = `The time limit of ${run.settings.max_seconds} s is reached.`;
+  const timer = left * 1000 < LONGEST_TIMER_MS ? setTimeout(() => cut.abort(timeUp), left * 1000) : undefined;
+  const reason = await search(shift, cut).finally(() => clearTimeout(timer));
+  signal.throwIfAborted();
+  if (cut.signal.reason === timeUp) return stopReason(run, stateOf(run)) ?? timeUp;
+  cut.signal.throwIfAborted();
+  return reason;
+}
+
+/**
+ * Drives a run to its verdict with no agent host, through the same engine calls that a host would make. `gaveUp` says
+ * that it ended because no author gave anything usable.
+ */
+export async function runUnattended(loop: Loop): Promise<{ result: RunResult; gaveUp: boolean }> {
+  const { run, authors, signal, onEvent } = loop;
   const { result } = stateOf(run);
-  if (result) return result;
-  await ensureBaseline(loop);
-  let batch = await nextWork(run, signal);
-  for (; "items" in batch; batch = await nextWork(run, signal)) {
-    for (const item of batch.items) {
-      signal.throwIfAborted();
-      await workOn(loop, item);
-    }
+  if (result) return { result, gaveUp: false };
+  const release = tryLock(lockPath(run, "unattended"));
+  if (!release) throw new EvoError(`Another evo run is driving run ${run.id}.`, "Let it finish, or stop it first.");
+  try {
+    const team = new Team(run, authors);
+    const reason = await searchInTime(loop, team);
+    onEvent({ kind: "working", activity: "verifying the winner" });
+    const verdict = await finish(
+      run,
+      { verify: true, stopReason: reason },
+      { signal, seconds: Number.POSITIVE_INFINITY },
+    );
+    return { result: ended(verdict), gaveUp: team.active.length === 0 };
+  } finally {
+    release();
   }
-  onEvent({ kind: "notice", text: batch.done });
-  onEvent({ kind: "working", activity: "verifying the winner" });
-  return ended(await finish(run, { verify: true }, { signal, seconds: Number.POSITIVE_INFINITY }));
 }

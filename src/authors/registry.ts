@@ -1,14 +1,35 @@
+import type { Settings } from "../config/settings.ts";
 import { UsageError } from "../errors.ts";
-import type { Author } from "./author.ts";
-import { tuner } from "./tuner/tuner.ts";
+import { oneLine } from "../text/clip.ts";
+import type { Author, AuthorFactory } from "./author.ts";
+import { priceOf } from "./ledger.ts";
 
-const AUTHORS: readonly Author[] = [tuner];
+/** By the part of an author's name before the colon. */
+const KINDS: Record<string, { usage: string; load(): Promise<AuthorFactory> }> = {
+  tuner: { usage: "tuner", load: async () => async () => (await import("./tuner/tuner.ts")).tuner },
+};
 
-export function authorNamed(name: string): Author {
-  const author = AUTHORS.find((known) => known.name === name.trim().toLowerCase());
-  if (author) return author;
-  throw new UsageError(
-    `There is no author '${name}'.`,
-    `The authors are: ${AUTHORS.map((known) => known.name).join(", ")}.`,
-  );
+async function authorNamed(name: string, settings: Settings, projectDir: string): Promise<Author> {
+  const [kind = "", ...rest] = name.split(":");
+  const known = Object.entries(KINDS).find(([key]) => key === kind.toLowerCase())?.[1];
+  if (known) return (await known.load())(rest.join(":").trim(), { name, settings, projectDir });
+  const usages = Object.values(KINDS).map(({ usage }) => usage);
+  throw new UsageError(`There is no author '${oneLine(name)}'.`, `The authors are: ${usages.join(", ")}.`);
+}
+
+export async function authorsOf(settings: Settings, projectDir: string): Promise<Author[]> {
+  const authors: Author[] = [];
+  for (const name of new Set(settings.authors)) {
+    const author = await authorNamed(name, settings, projectDir);
+    const { per_call, input, output } = priceOf(settings.prices, name) ?? {};
+    const priced = per_call !== undefined || (input !== undefined && output !== undefined && author.ask !== undefined);
+    if (settings.max_cost !== undefined && !author.knowsItsCost && !priced) {
+      const how = author.ask
+        ? "--price MODEL=INPUT/OUTPUT, per million tokens (0/0 if it is free)"
+        : "--price AUTHOR=COST, per call";
+      throw new UsageError(`A cost cap cannot hold, because ${name} has no price.`, `Set one with ${how}.`);
+    }
+    authors.push(author);
+  }
+  return authors;
 }

@@ -2,6 +2,7 @@ import { belongsTo, isProtected } from "../code/policy.ts";
 import type { TargetSpec } from "../config/target.ts";
 import { briefPath } from "../engine/briefing.ts";
 import { directoryOf, worktreeOf } from "../engine/pool.ts";
+import { editablePaths, precheck } from "../engine/precheck.ts";
 import { rulesOf } from "../engine/rules.ts";
 import { type Run, targetSpecs } from "../engine/run.ts";
 import { listFiles, readBlobs } from "../git/objects.ts";
@@ -9,6 +10,7 @@ import { toProjectPath, toRepoPath } from "../git/repository.ts";
 import { randomStream } from "../search/random.ts";
 import { type Candidate, candidateById, recentOfTarget, targetIdsOf } from "../store/candidates.ts";
 import type { Attempt, AuthorTask, TargetCode } from "./author.ts";
+import { Ledger } from "./ledger.ts";
 
 const MAX_ATTEMPTS = 300;
 
@@ -35,7 +37,13 @@ function attemptsBy(run: Run, author: string, targetId: string): Attempt[] {
 }
 
 /** What an author needs to write one item. */
-export async function taskFor(run: Run, item: Candidate, author: string, signal: AbortSignal): Promise<AuthorTask> {
+export async function taskFor(
+  run: Run,
+  item: Candidate,
+  author: string,
+  signal: AbortSignal,
+  ledger: Ledger = new Ledger(run),
+): Promise<AuthorTask> {
   const [parent, other] = item.parents.map((id) => candidateById(run.db, id));
   const target = targetSpecs(run).find(({ id }) => id === targetIdsOf(item)[0]);
   if (!parent || !target || item.operation === "seed") throw new Error(`${item.branch} is not an item to write.`);
@@ -49,6 +57,9 @@ export async function taskFor(run: Run, item: Candidate, author: string, signal:
     readOtherParent:
       other && (async (file) => (await readBlobs(run.repo.root, [`${other.commit}:${toRepoPath(run.repo, file)}`]))[0]),
     attempts: attemptsBy(run, author, target.id),
+    whyNotEditable: await editablePaths(run, item),
+    check: () => precheck(run, item, signal),
+    call: (request) => ledger.call(author, item.id, request, signal),
     random: randomStream(run.settings.seed, "author", item.branch.slice(run.refPrefix.length)),
     signal,
   };

@@ -65,8 +65,8 @@ async function tuned(run: Run, item: Candidate, signal: AbortSignal): Promise<Au
 
 /** The open items. Steps of the tuner come already written, so that any host only has to measure them. */
 export async function nextWork(run: Run, signal: AbortSignal): Promise<Batch> {
-  const isUnwritten = ({ author, needsEdit, status }: Candidate): boolean =>
-    author === tuner.name && needsEdit && status === "open";
+  const isUnwritten = ({ author, needsEdit, status, parents: [parent] }: Candidate): boolean =>
+    author === tuner.name && needsEdit && status === "open" && currentItems(run).some(({ id }) => id === parent);
   for (;;) {
     const batch = await nextBatch(run, tuningStep);
     const step = "items" in batch ? batch.items.find(isUnwritten) : undefined;
@@ -74,7 +74,7 @@ export async function nextWork(run: Run, signal: AbortSignal): Promise<Batch> {
     await withLock(lockPath(run, "tune"), async () => {
       if (!isUnwritten(candidateById(run.db, step.id))) return;
       const written = await tuned(run, step, signal);
-      if (written.kind === "declined") await rejectEdit(run, step, written.reason);
+      if (written.kind !== "edited") await rejectEdit(run, step, written.reason);
       else recordAuthorship(run, step, { author: tuner.name, summary: written.summary, notes: written.notes ?? null });
     });
   }

@@ -1,9 +1,11 @@
 import type { LoopEvent } from "../authors/loop.ts";
-import type { Run } from "../engine/run.ts";
+import { secondsSpent } from "../engine/budget.ts";
+import { type Run, stateOf } from "../engine/run.ts";
 import { statusOf } from "../engine/status.ts";
+import { spendingOf } from "../store/calls.ts";
 import type { Candidate } from "../store/candidates.ts";
 import { oneLine } from "../text/clip.ts";
-import { formatFitness } from "../text/numbers.ts";
+import { formatCost, formatDuration, formatFitness } from "../text/numbers.ts";
 import { printable } from "./output.ts";
 
 const BAR_WIDTH = 16;
@@ -14,11 +16,12 @@ export class Progress {
   readonly #run: Run;
   readonly #live = process.stderr.isTTY && process.env.TERM !== "dumb";
   readonly #timer = setInterval(() => this.#draw(), 1000).unref();
-  readonly #startedAt = Date.now();
+  readonly #start: { at: number; evals: number };
   #activity = "starting";
 
   constructor(run: Run) {
     this.#run = run;
+    this.#start = { at: Date.now(), evals: Math.max(1, stateOf(run).totalEvals) };
   }
 
   show(event: LoopEvent): void {
@@ -43,7 +46,21 @@ export class Progress {
     if (this.#live && !isBest) return;
     const count = `${total_evals}/${this.#run.settings.max_fe}`.padStart(7);
     const result = fitness ? formatFitness(fitness, objectives, seed_obj) : `${status}: ${oneLine(reason ?? "", 100)}`;
-    this.#log(`${count} ${isBest ? "*" : " "} ${branch}: ${result}${summary ? `  [${oneLine(summary, 60)}]` : ""}`);
+    const notes = [summary && oneLine(summary, 60), ...(this.#live ? [] : this.#outlay())].filter(Boolean).join(" · ");
+    this.#log(`${count} ${isBest ? "*" : " "} ${branch}: ${result}${notes && `  [${notes}]`}`);
+  }
+
+  /** What is spent on models, and the time that the rest should take at this pace. */
+  #outlay(): string[] {
+    const { max_fe, max_cost, max_seconds = Number.POSITIVE_INFINITY } = this.#run.settings;
+    const state = stateOf(this.#run);
+    const { cost } = spendingOf(this.#run.db, this.#run.id);
+    const pace = (Date.now() - this.#start.at) / 1000 / Math.max(0, state.totalEvals - this.#start.evals);
+    const left = Math.max(0, Math.min(pace * (max_fe - state.totalEvals), max_seconds - secondsSpent(state)));
+    return [
+      ...(cost === null ? [] : [`spent ${formatCost(cost)}${max_cost ? ` of ${formatCost(max_cost)}` : ""}`]),
+      ...(Number.isFinite(left) ? [`${formatDuration(left)} left`] : []),
+    ];
   }
 
   #draw(): void {
@@ -52,8 +69,7 @@ export class Progress {
     const { max_fe } = this.#run.settings;
     const bar = "█".repeat(Math.round((BAR_WIDTH * total_evals) / max_fe)).padEnd(BAR_WIDTH, "░");
     const gains = Object.entries(improvement ?? {}).map(([name, gain]) => `${name} ${gain ?? "changed"}`);
-    const seconds = Math.round((Date.now() - this.#startedAt) / 1000);
-    const line = [`${bar} ${total_evals}/${max_fe}`, `${seconds} s`, ...gains, this.#activity].join(" · ");
+    const line = [`${bar} ${total_evals}/${max_fe}`, ...gains, ...this.#outlay(), this.#activity].join(" · ");
     process.stderr.write(CLEAR_LINE + printable(line).slice(0, (process.stderr.columns || 80) - 1));
   }
 }

@@ -1,6 +1,6 @@
 import type { Status } from "../engine/status.ts";
 import type { Gain } from "../store/runs.ts";
-import { formatFitness, formatNumber, formatPercent } from "../text/numbers.ts";
+import { formatCost, formatFitness, formatNumber, formatPercent } from "../text/numbers.ts";
 import type { Finished } from "../tools/core/finish.ts";
 import { paragraphs, table } from "./output.ts";
 
@@ -41,6 +41,7 @@ export function resultSummary(result: Finished, status: Status): string {
   return paragraphs(
     status.objectives.length > 1 && frontSummary(status),
     `Verdict: ${result.verdict}. ${result.reason}\n${table(rows, "  ")}`,
+    `${result.stop_reason}${result.cost === null ? "" : ` Models cost ${formatCost(result.cost)}.`}`,
     warningsSummary(result.warnings),
     result.result_branch && `The result is one commit on branch ${result.result_branch}. Apply it with \`evo accept\`.`,
   );

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { authoringSettings } from "./authoring.ts";
 import { measuringSettings } from "./measuring.ts";
 import { searchingSettings } from "./searching.ts";
 import { innerPath, targetSchema } from "./target.ts";
@@ -59,7 +60,7 @@ export const commonSettings = {
 };
 
 /** Settings too rare to be worth a place in every agent's context. They live in evo.yaml only. */
-const fileOnlySettings = { ...measuringSettings, ...searchingSettings };
+const fileOnlySettings = { ...measuringSettings, ...searchingSettings, ...authoringSettings };
 
 export const settingsInputSchema = z.strictObject({ ...commonSettings, ...fileOnlySettings }).partial();
 export type SettingsInput = z.infer<typeof settingsInputSchema>;
@@ -87,6 +88,10 @@ const DEFAULTS = {
   tune: false,
   tune_evals: 4,
   patience: 150,
+  authors: ["tuner"],
+  author_timeout_seconds: 900,
+  reflect_interval: 10,
+  prices: {},
   constraints: [],
   cascade: [],
   baseline_repeats: 5,

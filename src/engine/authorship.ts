@@ -10,3 +10,10 @@ export function recordAuthorship(run: Run, item: Candidate, authorship: Authorsh
     return candidateById(run.db, item.id);
   });
 }
+
+/** Gives an item to an author, so that a resumed run asks the same one and can reuse its answers. */
+export function assignAuthor(run: Run, item: Candidate, author: string): void {
+  change(run, "candidate_assigned", { branch: item.branch, author }, () =>
+    candidates.update(run.db, { id: item.id }, { author }),
+  );
+}

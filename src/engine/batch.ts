@@ -46,11 +46,12 @@ async function branchNamer(run: Run, generation: number): Promise<(plan: Plan) =
   };
 }
 
-async function planItems(run: Run, justUsed: readonly (number | null)[]): Promise<void> {
+async function planItems(run: Run, justUsed: readonly (number | null)[], size?: number): Promise<void> {
   const state = stateOf(run);
   const { generation, search, totalEvals } = state;
-  const { settings } = run;
-  const random = randomStream(settings.seed, "plan", generation);
+  const settings = size ? { ...run.settings, pop_size: size, min_batch: size } : run.settings;
+  // A generation that is refilled is planned more than once.
+  const random = randomStream(settings.seed, "plan", generation, ...(size ? [state.attempts] : []));
   const request = { generation, slots: issuable(run, state), progress: totalEvals / settings.max_fe, settings, random };
   const planned = planGeneration(search, request);
   await issue(run, planned.plans, { search: planned.state, justUsed });
@@ -148,5 +149,22 @@ export function nextBatch(run: Run, followUp?: FollowUp): Promise<Batch> {
     const extra = openItems(run).length === 0 && issuable(run, stateOf(run)) > 0 ? followUp?.(run) : undefined;
     if (extra) await issue(run, [extra.plan], { author: extra.author });
     return openItems(run).length > 0 ? setUpOpenItems(run) : nextGeneration(run);
+  });
+}
+
+/**
+ * For authors that work while others are measured: selects among the items that are settled, and issues as many new
+ * ones as make `capacity` open. Nobody waits for the slowest of a batch, but new items lack the gains still under way.
+ */
+export function refill(run: Run, capacity: number, underWay: readonly number[]): Promise<Batch> {
+  return withRunLock(run, async () => {
+    await publish(run);
+    await judgeGeneration(run, ({ id, status }) => status !== "open" && !underWay.includes(id));
+    await publish(run);
+    const done = stopReason(run, stateOf(run));
+    if (done) return underWay.length > 0 ? { items: [] } : { done };
+    const room = capacity - new Set([...underWay, ...openItems(run).map(({ id }) => id)]).size;
+    if (room > 0 && issuable(run, stateOf(run)) > 0) await planItems(run, [], room);
+    return setUpOpenItems(run);
   });
 }

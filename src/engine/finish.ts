@@ -6,6 +6,7 @@ import { withLock } from "../store/lock.ts";
 import type { RunResult } from "../store/runs.ts";
 import { oneLine } from "../text/clip.ts";
 import { formatFitness } from "../text/numbers.ts";
+import { stopReason } from "./budget.ts";
 import type { Patience, STILL_RUNNING } from "./jobs.ts";
 import { publish } from "./publish.ts";
 import { change, lockPath, type Run, stateOf, updateRun, withRunLock } from "./run.ts";
@@ -17,6 +18,8 @@ export interface FinishRequest {
   verify: boolean;
   /** The best when not given. */
   chosen?: Candidate | undefined;
+  /** Where the caller knows of a reason that the engine does not. */
+  stopReason?: string | undefined;
 }
 
 /** One commit on the seed with the winner's diff. */
@@ -58,6 +61,8 @@ async function conclude(run: Run, request: FinishRequest, signal: AbortSignal): 
   const result: RunResult = {
     ...judgement,
     askedId: asked.id,
+    stopReason:
+      earlier?.stopReason ?? request.stopReason ?? stopReason(run, stateOf(run)) ?? "It was finished on request.",
     resultBranch: handsBack ? `evo-result-${run.id}-${candidateById(run.db, judgement.winnerId).evaluation}` : null,
     resultCommit: handsBack ? await commitResult(run, judgement) : null,
   };

@@ -6,7 +6,16 @@ import { checkFitness } from "./record.ts";
 import { attach, change, type Run, stateOf, updateRun, withRunLock } from "./run.ts";
 
 /** The settings that can change in the course of a run without making its results incomparable. */
-export const REVISABLE = ["max_fe", "max_seconds", "goal_values"] as const;
+export const REVISABLE = [
+  "max_fe",
+  "max_seconds",
+  "goal_values",
+  "max_cost",
+  "authors",
+  "writers",
+  "prices",
+  "base_url",
+] as const;
 export type Revision = Pick<SettingsInput, (typeof REVISABLE)[number]>;
 
 /** Takes a run up again, perhaps with new limits. If they lift what ended a finished run, it is reopened. */

@@ -38,7 +38,10 @@ function judge(
   lastEdits: ReadonlyMap<number, string>,
 ): void {
   const { search: before, generation } = stateOf(run);
-  const search = selectSurvivors(before, trials, run.settings);
+  const awaited = currentItems(run).flatMap(({ id, parents }) =>
+    judged.some((item) => item.id === id) ? [] : parents,
+  );
+  const search = selectSurvivors(before, trials, run.settings, awaited);
   const living = new Set(livingMembers(search).map(({ id }) => id));
   const eliminated = [...livingMembers(before), ...judged].map(({ id }) => id).filter((id) => !living.has(id));
   for (const { id, status, commit } of judged) {
@@ -59,12 +62,13 @@ function judge(
   updateRun(run, { search, generation: generation + 1, unpublished: true });
 }
 
-/** Ends the open generation in the database, if there is one. Open items are abandoned with their edits kept. */
-export async function judgeGeneration(run: Run): Promise<void> {
+/** Ends the open generation in the database, if there is one. Open items that are due are abandoned, with their edits kept. */
+export async function judgeGeneration(run: Run, isDue: (item: Candidate) => boolean = () => true): Promise<void> {
   const releases: Release[] = [];
   try {
-    for (const item of currentItems(run)) if (!isCharged(item)) releases.push(await lockSlotBriefly(run, item));
-    const judged = currentItems(run);
+    for (const item of currentItems(run).filter(isDue))
+      if (!isCharged(item)) releases.push(await lockSlotBriefly(run, item));
+    const judged = currentItems(run).filter(isDue);
     if (judged.length === 0) return;
     const lastEdits = new Map<number, string>();
     for (const item of judged) {

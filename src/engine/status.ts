@@ -2,6 +2,7 @@ import { projectDir } from "../git/repository.ts";
 import { bestMember } from "../search/front.ts";
 import { type Objective, percentGain } from "../search/objectives.ts";
 import type { TargetState } from "../search/state.ts";
+import { spendingOf } from "../store/calls.ts";
 import { candidateById } from "../store/candidates.ts";
 import { targetsOf, type Verdict } from "../store/runs.ts";
 import { formatPercent } from "../text/numbers.ts";
@@ -28,6 +29,9 @@ export interface Status {
   total_evals: number;
   budget_remaining: number;
   benchmark_runs: number;
+  model_calls: number;
+  /** Null when no call has a price. */
+  cost: number | null;
   seed_obj: number[] | null;
   /** The standard deviation of the baseline in each objective. Null until the engine has repeated it. */
   noise: number[] | null;
@@ -84,6 +88,7 @@ export function statusOf(run: Run): Status {
     const state = stateOf(run);
     const { objectives, max_fe } = run.settings;
     const seed = seedOf(run).fitness;
+    const spending = spendingOf(run.db, run.id);
     const standing = standings(run);
     const best = candidateById(run.db, standing.best.id);
     const front = seed ? standing.front.map(({ id }) => candidateById(run.db, id)) : [];
@@ -100,6 +105,8 @@ export function statusOf(run: Run): Status {
       total_evals: state.totalEvals,
       budget_remaining: max_fe - state.totalEvals,
       benchmark_runs: state.benchmarkRuns,
+      model_calls: spending.calls,
+      cost: spending.cost,
       seed_obj: seed,
       noise: noiseOf(run),
       best_obj_overall: best.fitness,

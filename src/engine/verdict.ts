@@ -11,7 +11,7 @@ import { type Comparison, verify } from "./verify.ts";
 /** A failed test or holdout spends no statistical error, so more of those can be passed over. */
 const MAX_CONTENDERS = 6;
 
-export type Judgement = Omit<RunResult, "askedId" | "resultBranch" | "resultCommit">;
+export type Judgement = Omit<RunResult, "askedId" | "stopReason" | "resultBranch" | "resultCommit">;
 
 /** A verdict that rests on the values from the search, and so has no interval. */
 export function fromSearch(run: Run, winner: Candidate, verdict: Judgement["verdict"], reason: string): Judgement {

@@ -84,8 +84,16 @@ function learn(state: SearchState, trial: Trial, settings: SearchSettings): bool
   return won;
 }
 
-/** Takes in one generation's results: NSGA-II survival for each target and for the front, and all that is learned. */
-export function selectSurvivors(before: SearchState, trials: readonly Trial[], settings: SearchSettings): SearchState {
+/**
+ * Takes in one generation's results: NSGA-II survival for each target and for the front, and all that is learned.
+ * `awaited` are the parents of variants still being written, whose traits are needed even if they do not survive.
+ */
+export function selectSurvivors(
+  before: SearchState,
+  trials: readonly Trial[],
+  settings: SearchSettings,
+  awaited: readonly number[] = [],
+): SearchState {
   if (trials.length === 0) return before;
   const state = {
     ...before,
@@ -113,6 +121,8 @@ export function selectSurvivors(before: SearchState, trials: readonly Trial[], s
   const sinceGain = advanced ? 0 : state.sinceGain + trials.length;
   const next = { ...state, archive, front, sinceGain, targets: reheated(targets, improved, settings.without) };
   const living = new Set(livingMembers(next).map(({ id }) => id));
-  const traits = Object.fromEntries(Object.entries(next.traits).filter(([id]) => living.has(Number(id))));
+  const traits = Object.fromEntries(
+    Object.entries(next.traits).filter(([id]) => living.has(Number(id)) || awaited.includes(Number(id))),
+  );
   return { ...next, traits, wins: next.wins.filter(({ id }) => living.has(id)) };
 }

@@ -162,3 +162,8 @@ export function logsOverLimit(db: Database, runId: string, maxBytes: number): Ca
     "SELECT id, sum(log_bytes) OVER (ORDER BY id DESC) AS total FROM candidates WHERE run_id = ? AND log_bytes > 0";
   return candidates.all(db, `WHERE id IN (SELECT id FROM (${newerBytes}) WHERE total > ?)`, runId, maxBytes);
 }
+
+/** Newest first. */
+export function recentByAuthor(db: Database, runId: string, author: string, limit: number): Candidate[] {
+  return candidates.all(db, "WHERE run_id = ? AND author = ? ORDER BY id DESC LIMIT ?", runId, author, limit);
+}

@@ -73,6 +73,7 @@ export const MIGRATIONS: readonly string[] = [
   CREATE INDEX candidates_by_target ON candidates (run_id, target_id);
   CREATE INDEX candidates_by_parent ON candidates (run_id, base_commit, target_id);
   CREATE INDEX candidates_with_logs ON candidates (run_id, id, log_bytes) WHERE log_bytes > 0;
+  CREATE INDEX candidates_by_author ON candidates (run_id, author);
   CREATE INDEX candidates_by_tree ON candidates (run_id, tree);
   CREATE INDEX candidates_by_fingerprint ON candidates (run_id, fingerprint);
 
@@ -106,6 +107,27 @@ export const MIGRATIONS: readonly string[] = [
     PRIMARY KEY (run_id, target_id, cause)
   ) STRICT;
   CREATE INDEX failure_causes_by_count ON failure_causes (run_id, target_id, count, latest_id);
+
+  CREATE TABLE calls (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    run_id TEXT NOT NULL REFERENCES runs ON DELETE CASCADE,
+    candidate_id INTEGER REFERENCES candidates,
+    key TEXT NOT NULL,
+    author TEXT NOT NULL,
+    status TEXT NOT NULL,
+    cost REAL,
+    input_tokens INTEGER,
+    cached_tokens INTEGER,
+    output_tokens INTEGER,
+    seconds REAL,
+    started_at TEXT NOT NULL,
+    ending TEXT,
+    error TEXT,
+    prompt TEXT NOT NULL,
+    reply TEXT
+  ) STRICT;
+  CREATE INDEX calls_by_key ON calls (run_id, key);
+  CREATE INDEX calls_by_author ON calls (run_id, author, cost);
 
   CREATE TABLE events (
     id INTEGER PRIMARY KEY AUTOINCREMENT,

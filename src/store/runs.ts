@@ -19,6 +19,8 @@ export interface Gain {
 export interface RunResult {
   verdict: Verdict;
   reason: string;
+  /** What ended the search. */
+  stopReason: string;
   /** The candidate that the caller asked to verify, which need not be the one handed back. */
   askedId: number;
   winnerId: number;

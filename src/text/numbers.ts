@@ -21,3 +21,13 @@ export function formatFitness(fitness: Fitness, objectives: readonly Objective[]
   });
   return parts.join(", ");
 }
+
+/** In the currency of the user's prices, whichever that is. */
+export function formatCost(cost: number): string {
+  return cost === 0 || cost >= 0.1 ? cost.toFixed(2) : String(Number(cost.toPrecision(2)));
+}
+
+export function formatDuration(seconds: number): string {
+  if (seconds < 100) return `${Math.round(seconds)} s`;
+  return seconds < 6000 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}

@@ -24,6 +24,7 @@ const NO_KNOBS = "It has no constants to tune. Mark one with a comment such as `
 /** Tunes the constants of a target. All it remembers between calls is in the notes of its attempts. */
 export const tuner: Author = {
   name: "tuner",
+  knowsItsCost: true,
 
   async whyUnfit(directory: string, target: TargetCode): Promise<string | undefined> {
     const knobs = await knobsOf(await readSources(directory, target), target, {});

@@ -24,7 +24,7 @@ export function define(command: Command): void {
         cpSync(packagePath("examples/compressor"), path, { recursive: true });
         await createRepository(path, "Add the compressor");
         const run = await startRun(session, { path, settings: {} });
-        const result = await runWithProgress(run, tuner, signal);
+        const result = await runWithProgress(run, [tuner], signal);
         const { seedCommit, result: stored } = stateOf(run);
         const diff = await diffText(path, seedCommit, stored?.resultCommit ?? seedCommit);
         print(flags, { ...result, repo_path: path, diff }, () =>

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { finish as finishRun } from "../../engine/finish.ts";
 import { STILL_RUNNING } from "../../engine/jobs.ts";
 import { candidateNamed, type Run, stateOf } from "../../engine/run.ts";
+import { spendingOf } from "../../store/calls.ts";
 import { candidateById } from "../../store/candidates.ts";
 import type { Gain, RunResult, Verdict } from "../../store/runs.ts";
 import { defineRunTool, patienceOf, waitSeconds } from "../tool.ts";
@@ -19,6 +20,8 @@ export interface Finished {
   improvement: Record<string, Gain>;
   trade_off: string[];
   flags: string[];
+  stop_reason: string;
+  cost: number | null;
   total_evals: number;
   benchmark_runs: number;
   warnings: string[];
@@ -39,6 +42,8 @@ export function finishedView(run: Run, result: RunResult): Finished {
     improvement: result.improvement,
     trade_off: result.tradeOff,
     flags: result.flags,
+    stop_reason: result.stopReason,
+    cost: spendingOf(run.db, run.id).cost,
     total_evals: totalEvals,
     benchmark_runs: benchmarkRuns,
     warnings: [...result.flags, ...warnings],
@@ -60,7 +65,7 @@ export const finish = defineRunTool({
   returns:
     "`status` (running or finished), `run_id`, `verdict` (improved, no_improvement or unverified), `reason`, " +
     "`best_branch`, `result_branch`, `seed_obj`, `best_obj`, `improvement` {objective: {`percent`, `ci_low`, " +
-    "`ci_high`}} (positive when better), `trade_off` (objectives that got worse), `flags` (reasons to distrust the gain), `total_evals`, `benchmark_runs`, `warnings`",
+    "`ci_high`}} (positive when better), `trade_off` (objectives that got worse), `flags` (reasons to distrust the gain), `stop_reason`, `cost` (of model calls), `total_evals`, `benchmark_runs`, `warnings`",
   async handler(run, { verify = true, branch, wait_seconds }, context) {
     const chosen = branch ? candidateNamed(run, branch) : undefined;
     const result = await finishRun(run, { verify, chosen }, patienceOf(context, wait_seconds));

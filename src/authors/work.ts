@@ -1,0 +1,140 @@
+import { assignAuthor, recordAuthorship } from "../engine/authorship.ts";
+import { evaluate } from "../engine/evaluate.ts";
+import { STILL_RUNNING } from "../engine/jobs.ts";
+import { directoryOf, worktreeOf } from "../engine/pool.ts";
+import { discardEdits } from "../engine/precheck.ts";
+import { rejectEdit } from "../engine/reported.ts";
+import { type Run, seedOf, targetSpecs, withRunLock } from "../engine/run.ts";
+import { freezeTarget } from "../engine/targets.ts";
+import { EvoError } from "../errors.ts";
+import { switchWorktree } from "../git/worktree.ts";
+import { safeText } from "../measure/bench.ts";
+import { type Candidate, isCharged } from "../store/candidates.ts";
+import { type Author, type AuthorResult, AuthorUnavailable, CallFailed } from "./author.ts";
+import type { Ledger } from "./ledger.ts";
+import { targetCode, taskFor } from "./task.ts";
+import type { Team } from "./team.ts";
+
+const MAX_REASON_BYTES = 1000;
+
+export type LoopEvent =
+  { kind: "working"; activity: string } | { kind: "settled"; candidate: Candidate } | { kind: "notice"; text: string };
+
+/** What each piece of work in an unattended run has at hand. */
+export interface Shift {
+  run: Run;
+  team: Team;
+  ledger: Ledger;
+  signal: AbortSignal;
+  onEvent(event: LoopEvent): void;
+}
+
+export function ended<T>(result: T | typeof STILL_RUNNING): T {
+  if (result === STILL_RUNNING) throw new Error("A wait without a limit ended early.");
+  return result;
+}
+
+async function measure({ run, signal, onEvent }: Shift, item: Candidate): Promise<Candidate> {
+  onEvent({ kind: "working", activity: `measuring ${item.branch}` });
+  const { candidate } = ended(await evaluate(run, item, undefined, { signal, seconds: Number.POSITIVE_INFINITY }));
+  onEvent({ kind: "settled", candidate });
+  return candidate;
+}
+
+async function freeze({ run, onEvent }: Shift, targetId: string, reason: string): Promise<void> {
+  await withRunLock(run, () => freezeTarget(run, targetId, reason));
+  onEvent({ kind: "notice", text: `Target ${targetId} is frozen. ${reason}` });
+}
+
+/** Finds out before the first benchmark, which may take hours, whether the authors can work here at all. */
+async function setAsideUnfitTargets(shift: Shift, seed: Candidate): Promise<void> {
+  const { run, team } = shift;
+  const targets = targetSpecs(run);
+  if (targets.length === 0) throw new EvoError("The run has no target.", "Pass --target, or list targets in evo.yaml.");
+  const worktree = worktreeOf(run, seed);
+  await switchWorktree(worktree, seed.commit);
+  const unfit = new Map<string, string>();
+  for (const target of targets) {
+    for (const author of team.active) {
+      const reason = await author.whyUnfit?.(directoryOf(worktree), await targetCode(run, target, seed.commit));
+      if (reason && !team.excuse(author, target.id)) unfit.set(target.id, reason);
+    }
+  }
+  if (unfit.size === targets.length)
+    throw new EvoError([...unfit.values()].join(" "), "Choose another target or author.");
+  for (const [id, reason] of unfit) await freeze(shift, id, reason);
+}
+
+export async function ensureBaseline(shift: Shift): Promise<void> {
+  const seed = seedOf(shift.run);
+  if (isCharged(seed)) return;
+  await setAsideUnfitTargets(shift, seed);
+  const { status, reason, feedback } = await measure(shift, seed);
+  if (status !== "ok") {
+    throw new EvoError(
+      `The baseline failed. ${reason}\n${feedback ?? ""}`,
+      "\nMend that and run again; `evo measure` tries it once.",
+    );
+  }
+}
+
+/** Undefined when the author turns out to be unavailable, so that another can take the item. */
+async function write(shift: Shift, item: Candidate, author: Author): Promise<AuthorResult | undefined> {
+  const { run, team, ledger, signal, onEvent } = shift;
+  onEvent({ kind: "working", activity: `writing ${item.branch}` });
+  assignAuthor(run, item, author.name);
+  try {
+    return await author.write(await taskFor(run, item, author.name, signal, ledger));
+  } catch (error) {
+    signal.throwIfAborted();
+    // The tuner can meet code that it cannot read once another author has rewritten the target.
+    if (error instanceof EvoError && team.active.length > 1) return { kind: "unusable", reason: error.message };
+    if (!(error instanceof CallFailed)) throw error;
+    const reason = safeText(error.message, MAX_REASON_BYTES);
+    if (!(error instanceof AuthorUnavailable)) return { kind: "unusable", reason };
+    team.dismiss(author, reason);
+    if (team.active.length === 0)
+      throw new EvoError(team.whyDismissed, `Then go on with: evo run --resume --run ${run.id}`);
+    onEvent({ kind: "notice", text: `Going on without ${author.name}. ${reason}` });
+    return undefined;
+  }
+}
+
+async function giveUp(
+  shift: Shift,
+  item: Candidate,
+  author: Author,
+  { kind, reason }: AuthorResult & { reason: string },
+): Promise<void> {
+  const { run, team, onEvent } = shift;
+  const why = safeText(reason, MAX_REASON_BYTES);
+  onEvent({ kind: "settled", candidate: (await rejectEdit(run, item, why)).candidate });
+  const dismissal = kind === "unusable" ? team.noteTry(author, why) : undefined;
+  if (dismissal) onEvent({ kind: "notice", text: dismissal });
+  const usedUp = kind === "declined" && item.operation === "mutate" ? item.targetId : null;
+  if (usedUp && !team.excuse(author, usedUp)) await freeze(shift, usedUp, why);
+}
+
+/** Takes one item from its brief to its outcome. */
+export async function workOn(shift: Shift, item: Candidate): Promise<void> {
+  const { run, team } = shift;
+  if (!item.needsEdit) return void (await measure(shift, item));
+  // An interrupted author starts over. The answers that it has paid for are replayed.
+  if (item.author !== null) await discardEdits(run, item);
+  const author = team.chooseFor(item);
+  if (!author) return void (await rejectEdit(run, item, "No author is left for this target."));
+  const written = await write(shift, item, author);
+  if (!written) return workOn(shift, { ...item, author: author.name });
+  if (written.kind !== "edited") return giveUp(shift, item, author, written);
+  recordAuthorship(run, item, {
+    author: author.name,
+    summary: safeText(written.summary, MAX_REASON_BYTES),
+    notes: written.notes ?? null,
+  });
+  const { status, reason } = await measure(shift, item);
+  const dismissal = team.noteTry(
+    author,
+    status === "ok" || status === "failed" || author.whyUnfit ? undefined : (reason ?? status),
+  );
+  if (dismissal) shift.onEvent({ kind: "notice", text: dismissal });
+}
