@@ -7,6 +7,9 @@ const REMEDY =
   "The first start needs Node 20.19 or newer, npm and its registry, and, where SQLite has no prebuilt binary, " +
   "python3, make and a C++ compiler. Mend that, then reconnect the server or restart the host.";
 const INTERNAL_ERROR = -32603;
+const NO_SUCH_METHOD = { code: -32601, message: "Method not found" };
+// Any other request is refused at once: Claude Code probes for a newer protocol, and waits for the answer.
+const SERVED_METHODS = /^(tools|prompts|resources)\//;
 
 const send = (stream, message) => stream.write(`${JSON.stringify({ jsonrpc: "2.0", ...message })}\n`);
 
@@ -58,6 +61,8 @@ export async function standIn(prepared, serverPath) {
     if (message.method === "initialize") greeting = message;
     const result = recordedResult(recording, message);
     if (result) send(process.stdout, { id: message.id, result });
+    else if (message.id !== undefined && !SERVED_METHODS.test(message.method))
+      send(process.stdout, { id: message.id, error: NO_SUCH_METHOD });
     else if (message.method === "notifications/cancelled")
       held = held.filter(({ id }) => id !== message.params?.requestId);
     else if (!failure) held.push(message);
