@@ -1,5 +1,5 @@
 import { evaluate, type MemberNode, type ObjectNode, parse, type Token, type ValueNode } from "@humanwhocodes/momoa";
-import { type Format, type KeyPath, lineEnding, splice } from "./format.ts";
+import { type Format, isTable, type KeyPath, lineEnding, splice } from "./format.ts";
 
 type Dialect = "json" | "jsonc" | "json5";
 
@@ -10,6 +10,7 @@ function parsed(text: string, mode: Dialect): { root: ValueNode; tokens: Token[]
 
 /** Hosts take a file that is blank, or has only comments, for one with no settings. */
 function withRoot(text: string, mode: Dialect): string {
+  if (text.trimStart().startsWith("{")) return text;
   const eol = lineEnding(text);
   const completed = `${text}${text === "" || text.endsWith(eol) ? "" : eol}{}${eol}`;
   try {
@@ -93,9 +94,20 @@ function remove(text: string, mode: Dialect, path: KeyPath): string {
   return cuts.sort(([a], [b]) => b - a).reduce((rest, [left, right]) => splice(rest, left, right), text);
 }
 
+function read(text: string, mode: Dialect): unknown {
+  try {
+    // Far quicker than building a tree, and Claude Code's file grows to megabytes.
+    const plain: unknown = JSON.parse(text);
+    if (isTable(plain)) return plain;
+  } catch {
+    // It has comments, or an error whose line the full parser names.
+  }
+  return evaluate(asObject(parsed(withRoot(text, mode), mode).root));
+}
+
 function dialect(mode: Dialect): Format {
   return {
-    read: (text) => evaluate(asObject(parsed(withRoot(text, mode), mode).root)),
+    read: (text) => read(text, mode),
     set: (text, path, value) => set(text, mode, path, value),
     remove: (text, path) => remove(text, mode, path),
   };
