@@ -1,4 +1,4 @@
-// `npm run bench:search -- [PART...] [--seeds N]` prints Markdown tables. All authors here are simulated.
+// `npm run bench:search -- [PART...] [--seeds N] [--budget N]` prints Markdown tables. All authors here are simulated.
 import { parseArgs } from "node:util";
 import type { Mechanism } from "../../src/search/state.ts";
 import { mean, variance } from "../../src/stats/summary.ts";
@@ -11,7 +11,10 @@ import { TUNING_PROBLEMS } from "./problems.ts";
 import { servedRun } from "./served.ts";
 import { type Method, World } from "./world.ts";
 
-const { values, positionals } = parseArgs({ allowPositionals: true, options: { seeds: { type: "string" } } });
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { seeds: { type: "string" }, budget: { type: "string" } },
+});
 const seedsOr = (count: number): number[] => [...Array(Number(values.seeds ?? count)).keys()];
 const ALL_PROBLEMS = [...TUNING_PROBLEMS, ...HELD_OUT_PROBLEMS];
 
@@ -48,8 +51,8 @@ function verdict(value: number, { target }: Problem): string {
 }
 
 function baselines(): void {
-  const seeds = seedsOr(1000);
-  for (const budget of [30, 100, 300]) {
+  for (const budget of values.budget ? [Number(values.budget)] : [30, 100, 300]) {
+    const seeds = seedsOr(budget > 100 ? 200 : 1000);
     const columns = [
       "Problem",
       "Keep-or-revert's gap",
@@ -75,7 +78,7 @@ function baselines(): void {
 }
 
 function compare(title: string, methods: Record<string, Method>): void {
-  const seeds = seedsOr(400);
+  const seeds = seedsOr(200);
   const references = TUNING_PROBLEMS.map((problem) => gaps(keepOrRevert, problem, 100, seeds));
   heading(`${title}, 100 evaluations, ${seeds.length} seeds`, "", ...TUNING_PROBLEMS.map(nameOf));
   for (const [name, method] of Object.entries(methods)) {

@@ -1,6 +1,5 @@
 import type { Status } from "../engine/status.ts";
-import type { Gain } from "../store/runs.ts";
-import { formatCost, formatFitness, formatNumber, formatPercent } from "../text/numbers.ts";
+import { formatCost, formatFitness, formatGain, formatNumber } from "../text/numbers.ts";
 import type { Finished } from "../tools/core/finish.ts";
 import { paragraphs, table } from "./output.ts";
 
@@ -23,20 +22,16 @@ export function warningsSummary(warnings: readonly string[]): string {
   return warnings.map((warning) => `Warning: ${warning}`).join("\n");
 }
 
-function gainSummary({ percent, ci_low, ci_high }: Gain): string {
-  if (percent === null) return "";
-  if (ci_low === null || ci_high === null) return `gain ${formatPercent(percent)}`;
-  const interval =
-    ci_low === ci_high ? "the same in every run" : `interval ${formatPercent(ci_low)} to ${formatPercent(ci_high)}`;
-  return `gain ${formatPercent(percent)} (${interval})`;
-}
-
 export function resultSummary(result: Finished, status: Status): string {
   const rows = status.objectives.map(({ name }, index) => {
     const [before, after, gain] = [result.seed_obj[index], result.best_obj[index], result.improvement[name]];
     return before === undefined || after === undefined || !gain
       ? []
-      : [name, `${formatNumber(before)} → ${formatNumber(after)}`, gainSummary(gain)];
+      : [
+          name,
+          `${formatNumber(before)} → ${formatNumber(after)}`,
+          gain.percent === null ? "" : `gain ${formatGain(gain)}`,
+        ];
   });
   return paragraphs(
     status.objectives.length > 1 && frontSummary(status),

@@ -60,7 +60,14 @@ export async function resolveSettings(
 ): Promise<Settings> {
   const path = configPath ? resolve(projectDir, configPath) : findConfigFile(projectDir);
   const overrides = validate(settingsInputSchema, withoutUnset(given), "settings", "Correct them and try again.");
-  const merged = { ...(path ? await readConfigFile(path) : {}), ...overrides };
+  const stored = path ? await readConfigFile(path) : {};
+  // Naming a target of the file again must not lose its description and hint.
+  const targets = overrides.targets?.map((target) => {
+    const { description, hint } =
+      stored.targets?.find(({ id, file }) => id === target.id && file === target.file) ?? {};
+    return { ...(description && { description }), ...(hint && { hint }), ...target };
+  });
+  const merged = { ...stored, ...overrides, ...(targets && { targets }) };
   const { benchmark_cmd, seed = randomInt(2 ** 32) } = merged;
   if (!benchmark_cmd) {
     throw new UsageError(

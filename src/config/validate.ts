@@ -31,7 +31,11 @@ export function validate<Schema extends z.ZodType>(
 ): z.infer<Schema> {
   const result = schema.safeParse(input, { reportInput: true });
   if (result.success) return result.data;
-  const problems = result.error.issues.slice(0, MAX_PROBLEMS).map(describe);
+  // After a wrong type, a field's other complaints only mislead.
+  const issues = result.error.issues.filter(
+    (issue, index, all) => all.findIndex(({ path }) => pathText(path) === pathText(issue.path)) === index,
+  );
+  const problems = issues.slice(0, MAX_PROBLEMS).map(describe);
   throw new UsageError(`Invalid ${what}: ${problems.join("; ")}.`, remedy);
 }
 

@@ -16,6 +16,7 @@ const MAX_FILES = 12;
 const MAX_FILE_BYTES = 2 * 1024 * 1024;
 const MAX_CHANGED_LINES = 300;
 const VARIANTS_COMPARED = 4;
+const ANCESTORS_PASSED_OVER = 30;
 
 /** Paths are from the project folder. Undefined for a file that is missing, binary or too large. */
 type Sources = (commit: string, path: string) => string | undefined;
@@ -76,18 +77,21 @@ async function movedTarget(run: Run, target: TargetSpec, commit: string): Promis
   ];
 }
 
-async function difference(lead: string, path: string, from = "", to = ""): Promise<Entry[]> {
+async function difference(lead: string, path: string, from = "", to = "", whose = "your"): Promise<Entry[]> {
   if (from === to) return [];
   const { structuredPatch } = await import("diff");
   const patch = structuredPatch(path, path, from, to, "", "", { context: 2, maxEditLength: MAX_CHANGED_LINES });
   if (!patch) return [listing(`${lead} Its \`${path}\` is too different for a diff:`, path, to)];
+  if (patch.hunks.reduce((sum, { lines }) => sum + lines.length, 0) > 2 * to.split("\n").length) {
+    return [listing(`${lead} Its whole \`${path}\`:`, path, to)];
+  }
   const hunks = patch.hunks.flatMap(({ oldStart, oldLines, newStart, newLines, lines }) => [
     `@@ -${oldStart},${oldLines} +${newStart},${newLines} @@`,
     ...lines,
   ]);
   return [
     {
-      lead: `${lead} In \`${path}\`, \`-\` is your code and \`+\` is its:`,
+      lead: `${lead} In \`${path}\`, \`-\` is ${whose} code and \`+\` is its:`,
       verbatim: hunks.join("\n"),
       language: "diff",
     },
@@ -108,7 +112,11 @@ function described(run: Run, variant: Candidate): string {
 function variantsToCompare(run: Run, item: Candidate, target: TargetSpec): Candidate[] {
   const { parentFitness } = factOf(run, item);
   const merit = (variant: Candidate): number => gainsOver(run, variant, parentFitness).reduce((a, b) => a + b, 0);
-  const known = knownVariants(run, target.id).filter(({ id }) => !item.parents.includes(id));
+  // An ancestor's diff would only undo the gains made since.
+  const line = new Set(item.parents);
+  for (const id of line)
+    if (line.size < ANCESTORS_PASSED_OVER) for (const parent of candidateById(run.db, id).parents) line.add(parent);
+  const known = knownVariants(run, target.id).filter(({ id }) => !line.has(id));
   const best = known.toSorted((a, b) => merit(b) - merit(a)).slice(0, VARIANTS_COMPARED);
   const redesigns = known.filter(({ operation }) => operation === "structural").slice(0, VARIANTS_COMPARED / 2);
   return [...new Set([...best, ...redesigns, ...known.slice(0, VARIANTS_COMPARED / 2)])];
@@ -128,7 +136,15 @@ async function inspiration(
     .filter(({ text, apart }) => text !== undefined && apart > 0);
   const [farthest] = rest.sort((a, b) => b.apart - a.apart);
   const show = async (label: string, chosen: typeof best): Promise<Entry[]> =>
-    chosen ? difference(`${label}: ${described(run, chosen.variant)}.`, file, ours, chosen.text) : [];
+    chosen
+      ? difference(
+          `${label}: ${described(run, chosen.variant)}.`,
+          file,
+          sources(chosen.variant.baseCommit, file),
+          chosen.text,
+          "its parent's",
+        )
+      : [];
   return [...(await show("The best other one", best)), ...(await show("The most different one", farthest))];
 }
 
@@ -148,7 +164,9 @@ export async function codeParts(run: Run, item: Candidate, targets: readonly Tar
   const sources = await readSources(run, [
     ...targets.map(({ file }) => [start, file] as const),
     ...[item, ...others].flatMap(({ commit }) => files.map((file) => [commit, file] as const)),
-    ...variants.map(({ commit }) => [commit, main?.file ?? ""] as const),
+    ...variants
+      .flatMap(({ commit, baseCommit }) => [commit, baseCommit])
+      .map((commit) => [commit, main?.file ?? ""] as const),
   ]);
 
   const code: Entry[] = [];

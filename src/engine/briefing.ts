@@ -58,7 +58,9 @@ function siblingEntries(run: Run, parent: Candidate, siblings: readonly Candidat
   const lines = [...new Set(inTurns([tried, best]))].map((sibling) =>
     describeFact(factOf(run, sibling), run.settings.objectives),
   );
-  return lines.length > 0 ? ["Do not repeat these. Changes are against the parent.\n", ...lines] : [];
+  return lines.length > 0
+    ? ["Do not repeat these, unless the result was within the noise. Changes are against the parent.\n", ...lines]
+    : [];
 }
 
 function feedbackEntries(run: Run, item: Candidate, parent: Candidate): Entry[] {

@@ -1,6 +1,13 @@
 import type { Fact } from "../memory/facts.ts";
 import { toCosts } from "../search/objectives.ts";
-import { type Candidate, candidateById, candidatesWithLife, recentOfTarget, targetIdsOf } from "../store/candidates.ts";
+import {
+  ancestry,
+  type Candidate,
+  candidateById,
+  candidatesWithLife,
+  recentOfTarget,
+  targetIdsOf,
+} from "../store/candidates.ts";
 import { commonFailures } from "../store/history.ts";
 import { oneLine } from "../text/clip.ts";
 import type { Run } from "./run.ts";
@@ -46,4 +53,15 @@ export function failureLines(run: Run, targetId: string): string[] {
     const latest = `\`${branch}\`${summary ? ` "${oneLine(summary)}"` : ""}`;
     return `- Failed ${count === 1 ? "once" : `${count} times`}: ${cause} (latest: ${latest})`;
   });
+}
+
+/** The edits that made a variant, oldest first. A merge that needed no author is no step of its own. */
+export function stepsTo(run: Run, candidate: Candidate): Candidate[] {
+  const isEdit = ({ operation, summary }: Candidate): boolean =>
+    operation !== "seed" && !(operation === "synergy" && summary?.startsWith("Merge "));
+  return ancestry(run.db, candidate).filter(isEdit).reverse();
+}
+
+export function describeStep({ summary, operation, targetId }: Candidate): string {
+  return oneLine(summary || `${operation} ${targetId}`);
 }

@@ -5,14 +5,17 @@ import { type Candidate, candidateById } from "../store/candidates.ts";
 import { withLock } from "../store/lock.ts";
 import type { RunResult } from "../store/runs.ts";
 import { oneLine } from "../text/clip.ts";
-import { formatFitness } from "../text/numbers.ts";
+import { formatFitness, formatGain } from "../text/numbers.ts";
 import { stopReason } from "./budget.ts";
+import { describeStep, stepsTo } from "./experience.ts";
 import type { Patience, STILL_RUNNING } from "./jobs.ts";
 import { publish } from "./publish.ts";
 import { change, lockPath, type Run, stateOf, updateRun, withRunLock } from "./run.ts";
 import { selectGeneration } from "./select.ts";
 import { standings } from "./standings.ts";
 import { fromSearch, type Judgement, judge } from "./verdict.ts";
+
+const MAX_STEPS_LISTED = 30;
 
 export interface FinishRequest {
   verify: boolean;
@@ -29,7 +32,14 @@ function commitResult(run: Run, judgement: Judgement): Promise<string> {
     oneLine(goal || `Improve ${objectives.map(({ name }) => name).join(" and ")}`, 72),
     "",
     `Before: ${formatFitness(judgement.seedFitness, objectives)}`,
-    `After: ${formatFitness(judgement.winnerFitness, objectives, judgement.seedFitness)}`,
+    `After: ${formatFitness(judgement.winnerFitness, objectives)}`,
+    ...Object.entries(judgement.improvement).flatMap(([name, gain]) =>
+      gain.percent === null ? [] : `Gain in ${name}: ${formatGain(gain)}`,
+    ),
+    "",
+    ...stepsTo(run, candidateById(run.db, judgement.winnerId))
+      .slice(-MAX_STEPS_LISTED)
+      .map((step) => `- ${describeStep(step)}`),
     "",
     `Evo run ${run.id}: ${judgement.verdict}. ${judgement.reason}`,
     ...judgement.flags.map((flag) => `Flagged: ${flag}`),

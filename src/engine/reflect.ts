@@ -10,10 +10,15 @@ import { withMemory } from "./chronicle.ts";
 import { factOf, gainsOver } from "./experience.ts";
 import { change, type Run, targetSpecs } from "./run.ts";
 
-const RECENT = 8;
-const MAX_CITED = 3;
+const RECENT = 3;
+const MAX_CITED = 2;
 
-export const lessonList = z.array(z.string().max(MAX_LESSON_LENGTH)).max(MAX_LESSONS_AT_ONCE).optional();
+export const lessonList = z
+  .preprocess(
+    (given) => (typeof given === "string" ? [given] : given),
+    z.array(z.string().max(MAX_LESSON_LENGTH)).max(MAX_LESSONS_AT_ONCE),
+  )
+  .optional();
 
 /** The latest results: those that moved an objective most, and a failure if there was one. */
 function evidence(run: Run, targetIds: readonly string[]): string {

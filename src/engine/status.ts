@@ -4,7 +4,7 @@ import { type Objective, percentGain } from "../search/objectives.ts";
 import type { TargetState } from "../search/state.ts";
 import { spendingOf } from "../store/calls.ts";
 import { candidateById } from "../store/candidates.ts";
-import { targetsOf, type Verdict } from "../store/runs.ts";
+import { type Gain, targetsOf, type Verdict } from "../store/runs.ts";
 import { formatPercent } from "../text/numbers.ts";
 import { openItems } from "./batch.ts";
 import { type Run, seedOf, stateOf } from "./run.ts";
@@ -45,6 +45,8 @@ export interface Status {
   open_items: string[];
   warnings: string[];
   verdict: Verdict | null;
+  /** As in `evo_finish`. The other values here are from the search, and flatter a noisy winner. */
+  final_improvement: Record<string, Gain> | null;
   result_branch: string | null;
 }
 
@@ -121,6 +123,7 @@ export function statusOf(run: Run): Status {
         ...state.warnings,
       ],
       verdict: state.result?.verdict ?? null,
+      final_improvement: state.result?.improvement ?? null,
       result_branch: state.result?.resultBranch ?? null,
     };
   });

@@ -1,7 +1,7 @@
 import { projectDir } from "../git/repository.ts";
 import { recordSetup, setupProducts } from "../git/worktree.ts";
 import { wantsAnotherSample } from "../stats/repeats.ts";
-import { type Pair, seedGoesFirst, wantsAnotherPair } from "../stats/sequential.ts";
+import { type Pair, seedGoesFirst, wantsAnotherPair, wantsSharperInterval } from "../stats/sequential.ts";
 import { type Bench, type CheckStage, exitFailure, failure, runChecks } from "./bench.ts";
 import { runCascade } from "./cascade.ts";
 import { execute } from "./execution.ts";
@@ -9,6 +9,9 @@ import type { Job, JobResult, Site, SiteResult, Task } from "./job.ts";
 import { worktreeEnvironment } from "./python.ts";
 import { takeSample } from "./suite.ts";
 import { watchFiles } from "./watch.ts";
+
+/** Pairs beyond those that the verdict needs are begun only this early in a comparison. */
+const SHARPENING_MS = 30_000;
 
 export const ALL_CHECKS: CheckStage[] = ["setup", "build", "quick", "test"];
 
@@ -90,7 +93,11 @@ async function compare(task: Task & { kind: "compare" }, seed: Side, winner: Sid
   for (const side of [seed, winner]) {
     if (!(await prepare(side, ALL_CHECKS)) || (task.holdout && !(await checkHoldout(side, outcome)))) return;
   }
-  while (wantsAnotherPair(task.test, pairsOf(seed.result, winner.result))) {
+  const started = performance.now();
+  const wanted = (pairs: readonly Pair[]): boolean =>
+    wantsAnotherPair(task.test, pairs) ||
+    wantsSharperInterval(task.test, pairs, performance.now() - started > SHARPENING_MS);
+  while (wanted(pairsOf(seed.result, winner.result))) {
     const order = seedGoesFirst(seed.bench.settings.seed, seed.result.samples.length) ? [seed, winner] : [winner, seed];
     for (const side of order) if (!(await sample(side, outcome))) return;
   }

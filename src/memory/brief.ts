@@ -25,7 +25,9 @@ const STRUCTURAL_MEANING: Record<StructuralOp, string> = {
 };
 
 export function describeOperation(operation: Operation, structuralOp: StructuralOp | null): string {
-  const how = structuralOp ? ` The kind of change is "${structuralOp}": ${STRUCTURAL_MEANING[structuralOp]}.` : "";
+  const how = structuralOp
+    ? ` Consider "${structuralOp}": ${STRUCTURAL_MEANING[structuralOp]}. If that cannot help these objectives, make the change of design that can.`
+    : "";
   return `Operation: ${operation}. ${OPERATION_MEANING[operation]}${how}`;
 }
 

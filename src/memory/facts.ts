@@ -13,8 +13,9 @@ export interface Fact {
 }
 
 export function describeFact(fact: Fact, objectives: readonly Objective[]): string {
+  const tie = fact.fitness?.every((value, index) => value === fact.parentFitness?.[index]);
   const result = fact.fitness
-    ? formatFitness(fact.fitness, objectives, fact.parentFitness)
+    ? formatFitness(fact.fitness, objectives, fact.parentFitness) + (tie ? " (the same as its parent)" : "")
     : [fact.status, fact.reason && oneLine(fact.reason)].filter(Boolean).join(": ");
   return `- \`${fact.branch}\`${fact.summary ? ` "${oneLine(fact.summary)}"` : ""}: ${result}`;
 }
@@ -40,6 +41,8 @@ function decisiveLine(feedback: string): string {
     found(COMPILER_ERROR)[0] ??
     (panic < 0 ? undefined : `panic: ${lines[panic + 1] ?? ""}`) ??
     lines.find((line) => OTHER_SIGN.test(line) && !/^\s*(throw|raise|at) /.test(line)) ??
+    // A checker's own verdict is usually its last word.
+    lines.findLast((line) => /\p{L}/u.test(line)) ??
     ""
   );
 }
@@ -55,6 +58,7 @@ function withoutParticulars(line: string): string {
 /** A failure without its particulars, so that failures of one kind can be counted together. */
 export function failureCause(reason: string, feedback: string | null): string {
   const [firstSentence = ""] = reason.slice(0, LINE_LENGTH).split(/(?<=\.) /);
-  const detail = withoutParticulars(decisiveLine(feedback ?? ""));
+  const line = decisiveLine(feedback ?? "");
+  const detail = reason.includes(line) ? "" : withoutParticulars(line);
   return oneLine(`${firstSentence.replace(/gen-\d+\/\S+|\d+\.\d+|(?<=\bis )-?\d+\b/g, "_")} ${detail}`);
 }

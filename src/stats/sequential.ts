@@ -93,8 +93,23 @@ function differenceIn(test: SequentialTest, pairs: readonly Pair[], index: numbe
   };
 }
 
+/** The intervals hold together, so a gain that one look has confirmed stands, unless a later one finds a loss. */
 export function differencesOf(test: SequentialTest, pairs: readonly Pair[]): Difference[] {
-  return test.objectives.map((_, index) => differenceIn(test, pairs, index));
+  const earlierLooks = looksOf(test.maxPairs).filter((look) => look < pairs.length);
+  return test.objectives.map((_, index) => {
+    const latest = differenceIn(test, pairs, index);
+    const earlier = earlierLooks.map((look) => differenceIn(test, pairs.slice(0, look), index));
+    const found = earlier.find(({ finding, low, high }) => finding === "better" && low !== high);
+    return found && latest.finding === "unclear" ? found : latest;
+  });
+}
+
+/** Whether a confirmed gain has an interval too wide to quote: one that reaches down to under half of it. */
+export function wantsSharperInterval(test: SequentialTest, pairs: readonly Pair[], timeIsShort: boolean): boolean {
+  const gains = differencesOf(test, pairs).filter(({ finding, low, high }) => finding === "better" && low !== high);
+  if (gains.length === 0 || pairs.length >= test.maxPairs) return false;
+  if (!looksOf(test.maxPairs).includes(pairs.length)) return true;
+  return !timeIsShort && gains.some(({ percent, low }) => percent !== null && low !== null && low < percent / 2);
 }
 
 /** Whether more pairs could still change the conclusion. */

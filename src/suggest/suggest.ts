@@ -19,7 +19,9 @@ const MAX_ID_LENGTH = 48;
 /** With this share of the profile in editable code, guesses from the import graph would only be noise. */
 const CONVINCING_SHARE = 0.5;
 
-interface Suggestion extends Pick<Finding, "source" | "evidence"> {
+interface Suggestion {
+  source: Finding["source"] | "settings";
+  evidence: string;
   target: TargetSpec;
 }
 
@@ -112,5 +114,15 @@ export async function suggestTargets(
   const directory = projectDir(repo);
   const settings = readyToMeasure(await resolveSettings(directory, { benchmark_cmd: benchmark }), directory);
   await checkSandbox(settings, directory);
-  return rank(await openProject(repo, await commitSeed(repo, head, settings), settings), limits);
+  const found = await rank(await openProject(repo, await commitSeed(repo, head, settings), settings), limits);
+  const configured = (settings.targets ?? []).map(
+    (target): Suggestion => ({ target, source: "settings", evidence: "listed in evo.yaml" }),
+  );
+  const isNew = ({ target }: Suggestion): boolean =>
+    !configured.some(
+      (known) =>
+        known.target.id === target.id ||
+        (known.target.file === target.file && (known.target.function ?? target.function) === target.function),
+    );
+  return { ...found, suggestions: [...configured, ...found.suggestions.filter(isNew)] };
 }

@@ -1,8 +1,8 @@
 import { type Fitness, type Objective, percentGain } from "../search/objectives.ts";
 
-/** Six significant digits, but every digit of a whole number. */
+/** Eight significant digits, since the last gains in a score are small, and every digit of a whole number. */
 export function formatNumber(value: number): string {
-  return String(Number.isInteger(value) ? value : Number(value.toPrecision(6)));
+  return String(Number.isInteger(value) ? value : Number(value.toPrecision(8)));
 }
 
 /** Signed, with enough digits that a small gain does not read as none. */
@@ -30,4 +30,17 @@ export function formatCost(cost: number): string {
 export function formatDuration(seconds: number): string {
   if (seconds < 100) return `${Math.round(seconds)} s`;
   return seconds < 6000 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}
+
+/** Like `+12.5% (interval +8.1% to +16.7%)`. Empty where there is no percentage. */
+export function formatGain({
+  percent,
+  ci_low,
+  ci_high,
+}: Record<"percent" | "ci_low" | "ci_high", number | null>): string {
+  if (percent === null) return "";
+  if (ci_low === null || ci_high === null) return formatPercent(percent);
+  const interval =
+    ci_low === ci_high ? "the same in every run" : `interval ${formatPercent(ci_low)} to ${formatPercent(ci_high)}`;
+  return `${formatPercent(percent)} (${interval})`;
 }

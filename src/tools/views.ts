@@ -1,14 +1,18 @@
 import { openItems } from "../engine/batch.ts";
 import { briefPath } from "../engine/briefing.ts";
 import { stopReason } from "../engine/budget.ts";
+import { factOf } from "../engine/experience.ts";
 import { logFolder } from "../engine/logs.ts";
 import { directoryOf, worktreeOf } from "../engine/pool.ts";
 import { type Run, seedOf, stateOf, targetSpecs } from "../engine/run.ts";
 import { standings } from "../engine/standings.ts";
 import type { Submission } from "../engine/submit.ts";
+import { deviationAt, isDeterministic } from "../stats/noise.ts";
 import { type Candidate, type CandidateStatus, candidateById, isCharged, targetIdsOf } from "../store/candidates.ts";
+import { formatFitness } from "../text/numbers.ts";
 
 const MAX_LEFT_OUT = 10;
+const PLATEAU = 8;
 
 export interface BatchItem {
   branch: string;
@@ -30,6 +34,8 @@ export interface Outcome {
   status: CandidateStatus | "running";
   success: boolean;
   fitness_values: number[] | null;
+  /** In words, against its parent. */
+  change?: string;
   stage: string | null;
   reason: string | null;
   feedback: string | null;
@@ -42,7 +48,7 @@ export interface Outcome {
 }
 
 export const OUTCOME_FIELDS =
-  "`branch`, `status` (ok, failed, rejected, duplicate or running), `success`, `fitness_values`, `stage`, `reason`, " +
+  "`branch`, `status` (ok, failed, rejected, duplicate or running), `success`, `fitness_values`, `change` (against its parent, in words), `stage`, `reason`, " +
   "`feedback`, `on_pareto_front`, `total_evals`, and where there are any, `left_out` (new files that were not committed), `flags` and `log_dir`";
 
 export function parentBranches(run: Run, candidate: Candidate): string[] {
@@ -72,7 +78,7 @@ export function nextStep(run: Run): string {
   const state = stateOf(run);
   const seed = seedOf(run);
   if (state.result?.resultBranch)
-    return `The result is on ${state.result.resultBranch}. The user can apply it with \`evo accept\`.`;
+    return `The result is on ${state.result.resultBranch}. The user can take it with \`evo accept\` or \`evo pr\`, then tidy up with \`evo clean\`.`;
   if (state.result) return "The run is finished, with nothing to merge.";
   if (state.search.targets.length === 0) return "Call evo_register_targets with the code to evolve.";
   if (!isCharged(seed)) {
@@ -88,10 +94,25 @@ function nextAfter(run: Run, candidate: Candidate): string {
   if (candidate.operation === "seed" && candidate.status === "failed") {
     return "Mend the cause. If that changes files or settings, start again with evo_init; otherwise repeat this call.";
   }
-  const mayRetry = !isCharged(candidate) && candidate.life === "new";
-  return mayRetry
-    ? `Nothing was charged: you may edit and submit this branch again. Otherwise: ${nextStep(run)}`
-    : nextStep(run);
+  if (!isCharged(candidate) && candidate.life === "new") {
+    return `Nothing was charged: edit and submit this branch again, or give it up and go on. ${nextStep(run)}`;
+  }
+  const { sinceGain } = stateOf(run).search;
+  const stalled =
+    sinceGain >= PLATEAU && sinceGain % PLATEAU === 0 && !standings(run).front.some(({ id }) => id === candidate.id);
+  const advice = ` The last ${sinceGain} variants gained nothing: note why with evo_reflect and try something different, or stop with evo_finish.`;
+  return nextStep(run) + (stalled ? advice : "");
+}
+
+function changeOf(run: Run, candidate: Candidate): Pick<Outcome, "change"> {
+  const { fitness, parentFitness } = factOf(run, candidate);
+  if (!fitness || !parentFitness) return {};
+  const noise = stateOf(run).baseline?.noise ?? [];
+  const unclear = fitness.every(
+    (value, index) => Math.abs(value - (parentFitness[index] ?? value)) <= 2 * deviationAt(noise[index], value),
+  );
+  const remark = isDeterministic(noise) ? ", the same as its parent" : ", within the noise of its parent";
+  return { change: formatFitness(fitness, run.settings.objectives, parentFitness) + (unclear ? remark : "") };
 }
 
 export function outcomeOf(run: Run, { candidate, leftOut }: Pick<Submission, "candidate" | "leftOut">): Outcome {
@@ -100,6 +121,7 @@ export function outcomeOf(run: Run, { candidate, leftOut }: Pick<Submission, "ca
     status: candidate.status,
     success: candidate.status === "ok",
     fitness_values: candidate.fitness,
+    ...changeOf(run, candidate),
     stage: candidate.stage,
     reason: candidate.reason,
     feedback: candidate.feedback,

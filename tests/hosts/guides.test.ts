@@ -31,7 +31,9 @@ test.each(guides)("$name names only tools, arguments and fields that exist", ({ 
     "evo_",
     "evo-engine",
   ]);
-  expect([...body.matchAll(/`([a-z_-]+)`/g)].map(([, word]) => word).filter((word) => !known.has(word))).toEqual([]);
+  expect([...body.matchAll(/`([a-z][a-z_-]+)`/g)].map(([, word]) => word).filter((word) => !known.has(word))).toEqual(
+    [],
+  );
 
   // "Call `tool` with `a`, `b` and `c`" must name that very tool's arguments.
   for (const [, name, listed] of body.matchAll(/`(evo_\w+)` with ((?:(?:the |its )?`\w+`(?:, | and )?)+)(?! as )/g)) {

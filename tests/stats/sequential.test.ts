@@ -2,7 +2,13 @@ import { describe, expect, it } from "vitest";
 import { gaussian, randomStream } from "../../src/search/random.ts";
 import { meanInterval } from "../../src/stats/interval.ts";
 import { wantsAnotherSample } from "../../src/stats/repeats.ts";
-import { differencesOf, looksOf, seedGoesFirst, wantsAnotherPair } from "../../src/stats/sequential.ts";
+import {
+  differencesOf,
+  looksOf,
+  seedGoesFirst,
+  wantsAnotherPair,
+  wantsSharperInterval,
+} from "../../src/stats/sequential.ts";
 
 const TIME = [{ name: "time", direction: "min" }];
 
@@ -35,6 +41,18 @@ describe("the sequential comparison", () => {
     const runs = Array.from({ length: 100 }, (_, seed) => runTest(noisy(seed, 80)));
     expect(runs.every(({ finding, pairs }) => finding === "better" && pairs <= 16)).toBe(true);
     expect(runs.filter(({ low, high }) => low < 20 && high > 20).length).toBeGreaterThanOrEqual(98);
+  });
+
+  it("goes on to narrow a wide interval while there is time, and keeps its finding", () => {
+    const test = { objectives: TIME, maxPairs: 32, alpha: 0.003, expected: { seed: [100], winner: [85] } };
+    const [draw, pairs] = [noisy(2, 85), []];
+    while (wantsAnotherPair(test, pairs)) pairs.push(draw());
+    const [first] = differencesOf(test, pairs);
+    expect(wantsSharperInterval(test, pairs, true)).toBe(false);
+    while (wantsSharperInterval(test, pairs, false)) pairs.push(draw());
+    expect(first.low).toBeLessThan(first.percent / 2);
+    expect(differencesOf(test, pairs)[0]).toMatchObject({ finding: "better" });
+    expect(differencesOf(test, pairs)[0].low).toBeGreaterThan(7);
   });
 
   it("settles a deterministic benchmark in two pairs, but not values that merely happen to repeat", () => {

@@ -12,7 +12,7 @@ export function define(command: Command): void {
         const { commit, files } = await acceptResult(await openRun(session, flags.run), flags.unverified ?? false);
         print(flags, { commit, files }, () =>
           commit
-            ? `Committed ${commit.slice(0, 10)}, which changes ${files.join(", ")}.`
+            ? `Committed ${commit.slice(0, 10)}, which changes ${files.join(", ")}. \`evo clean\` tidies the run's branches and tags.`
             : "Your branch already holds the result.",
         );
       }),

@@ -25,6 +25,11 @@ export function define(command: Command): void {
     .argument("[tool]", "its name; without one, list the tools")
     .argument("[json]", "its arguments, or - to read them from stdin", "{}")
     .addOption(jsonOption())
+    .addHelpText("after", () => {
+      const tool = TOOLS.find(({ name }) => command.args.includes(name));
+      if (!tool) return "\nFor a tool's arguments: evo call TOOL --help";
+      return `\n${tool.name}: ${tool.description}\n\nArguments: ${JSON.stringify(listingOf(tool).inputSchema)}\n\nReturns ${tool.returns}.`;
+    })
     .action(async (name: string | undefined, text: string, flags: { json?: boolean }) => {
       if (!name) {
         const rows = TOOLS.map((tool) => [tool.name, tool.description.split(/(?<=\.) /)[0] ?? ""]);

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { Status } from "../../engine/status.ts";
-import { formatFitness } from "../../text/numbers.ts";
+import { formatFitness, formatGain } from "../../text/numbers.ts";
 import { getStatus } from "../../tools/core/get-status.ts";
 import { type RunFlags, withEngine, withRunFlags } from "../context.ts";
 import { paragraphs, print, table } from "../output.ts";
@@ -23,7 +23,11 @@ function summary(status: Status): string {
       `${total_evals} of ${total_evals + status.budget_remaining} evaluations, ${status.benchmark_runs} benchmark runs`,
     ],
     ["Seed", values(seed_obj)],
-    ...(best_obj_overall ? [["Best", `${values(best_obj_overall)} on ${status.best_branch_overall}`]] : []),
+    ...(best_obj_overall ? [["Best in search", `${values(best_obj_overall)} on ${status.best_branch_overall}`]] : []),
+    ...Object.entries(status.final_improvement ?? {}).map(([name, gain]) => [
+      "Final gain",
+      `${name} ${formatGain(gain)}`,
+    ]),
     ...(status.result_branch ? [["Result", status.result_branch]] : []),
   ];
   const targets = Object.entries(status.targets).map(([id, target]) => [

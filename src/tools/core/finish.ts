@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { describeStep, stepsTo } from "../../engine/experience.ts";
 import { finish as finishRun } from "../../engine/finish.ts";
 import { STILL_RUNNING } from "../../engine/jobs.ts";
 import { candidateNamed, type Run, stateOf } from "../../engine/run.ts";
@@ -18,6 +19,7 @@ export interface Finished {
   seed_obj: number[];
   best_obj: number[];
   improvement: Record<string, Gain>;
+  changes: string[];
   trade_off: string[];
   flags: string[];
   stop_reason: string;
@@ -40,6 +42,7 @@ export function finishedView(run: Run, result: RunResult): Finished {
     seed_obj: result.seedFitness,
     best_obj: result.winnerFitness,
     improvement: result.improvement,
+    changes: stepsTo(run, candidateById(run.db, result.winnerId)).map(describeStep),
     trade_off: result.tradeOff,
     flags: result.flags,
     stop_reason: result.stopReason,
@@ -65,7 +68,7 @@ export const finish = defineRunTool({
   returns:
     "`status` (running or finished), `run_id`, `verdict` (improved, no_improvement or unverified), `reason`, " +
     "`best_branch`, `result_branch`, `seed_obj`, `best_obj`, `improvement` {objective: {`percent`, `ci_low`, " +
-    "`ci_high`}} (positive when better), `trade_off` (objectives that got worse), `flags` (reasons to distrust the gain), `stop_reason`, `cost` (of model calls), `total_evals`, `benchmark_runs`, `warnings`",
+    "`ci_high`}} (positive when better), `changes` (the steps to the winner), `trade_off` (objectives that got worse), `flags` (reasons to distrust the gain), `stop_reason`, `cost` (of model calls), `total_evals`, `benchmark_runs`, `warnings`",
   async handler(run, { verify = true, branch, wait_seconds }, context) {
     const chosen = branch ? candidateNamed(run, branch) : undefined;
     const result = await finishRun(run, { verify, chosen }, patienceOf(context, wait_seconds));

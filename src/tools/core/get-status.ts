@@ -11,6 +11,6 @@ export const getStatus = defineRunTool({
     "`run_id`, `status`, `repo_path`, `objectives`, `generation`, `total_evals`, `budget_remaining`, `benchmark_runs`, " +
     "`model_calls`, `cost`, `seed_obj`, `noise`, `best_obj_overall`, `best_branch_overall`, `improvement`, `pareto_front` [{`branch`, `fitness`}], " +
     "`pareto_front_size`, `targets` {id: {`status`, `temperature`, `stagnation`, `current_best_obj`, " +
-    "`current_best_branch`, `reason`}}, `open_items`, `warnings`, `verdict`, `result_branch`",
+    "`current_best_branch`, `reason`}}, `open_items`, `warnings`, `verdict`, `final_improvement` (as in evo_finish; the other values are from the search), `result_branch`",
   handler: (run) => ({ ...statusOf(run), next: nextStep(run) }),
 });

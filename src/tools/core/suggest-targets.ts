@@ -27,7 +27,7 @@ export const suggestTargets = defineTool({
       ...found,
       next:
         found.suggestions.length > 0
-          ? "Pass the best few `target` objects, unchanged, as `targets` to evo_init."
+          ? "Pass the best few `target` objects, unchanged, as `targets` to evo_init. Each one takes budget, so leave out minor ones."
           : "Nothing editable was found. Read the notes, then choose the targets for evo_init yourself.",
     };
   },
