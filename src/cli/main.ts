@@ -11,6 +11,7 @@ const COMMANDS: Record<string, Loader> = {
   run: () => import("./commands/run.ts"),
   measure: () => import("./commands/measure.ts"),
   status: () => import("./commands/status.ts"),
+  report: () => import("./commands/report.ts"),
   accept: () => import("./commands/accept.ts"),
   pr: () => import("./commands/pr.ts"),
   hunt: () => import("./commands/hunt.ts"),

@@ -108,6 +108,7 @@ export async function startRun(session: Session, request: StartRequest): Promise
     baseline: null,
     warnings,
     result: null,
+    ablation: null,
     unpublished: false,
     clockStart: Date.now(),
     createdAt: new Date().toISOString(),

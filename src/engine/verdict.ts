@@ -95,7 +95,7 @@ export async function judge(run: Run, asked: Candidate, chosen: boolean, signal:
     candidate && setbacks.length < MAX_CONTENDERS && comparisons < MAX_COMPARISONS;
     candidate = queue.shift()
   ) {
-    const verification = await verify(run, candidate, alphaFor(comparisons), signal);
+    const verification = await verify(run, candidate, { alpha: alphaFor(comparisons) }, signal);
     if (verification.kind === "compared") {
       comparisons++;
       const judgement = fromComparison(run, candidate, verification, chosen);

@@ -32,8 +32,19 @@ export interface Comparison {
 
 export type Verification = Comparison | { kind: "failed"; side: "seed" | "winner"; failure: Failure };
 
+/** A commit to compare. One with an id is a candidate, whose samples are stored. */
+export type Subject = Pick<Candidate, "branch" | "commit" | "fitness"> & { id?: number };
+
+export interface Terms {
+  alpha: number;
+  maxPairs?: number;
+  /** What stands in the seed's place. */
+  reference?: Subject;
+  holdout?: boolean;
+}
+
 /** The two paths have the same length, which can otherwise shift a program's memory layout and its speed. */
-async function freshSite(run: Run, candidate: Candidate, index: number, watched: string[]): Promise<Site> {
+async function freshSite(run: Run, candidate: Subject, index: number, watched: string[]): Promise<Site> {
   const worktree = worktreeNamed(run, `evo-verify-${index}`);
   removeWorktrees(run.repo, worktree.root);
   await switchWorktree(worktree, candidate.commit);
@@ -72,17 +83,19 @@ async function seedFailure(run: Run, site: Site, signal: AbortSignal): Promise<F
 }
 
 /** Measures the seed and a candidate in fresh checkouts, in turns, on new samples. */
-export async function verify(run: Run, winner: Candidate, alpha: number, signal: AbortSignal): Promise<Verification> {
-  const seed = seedOf(run);
-  const { objectives, verify_repeats: maxPairs } = run.settings;
+export async function verify(run: Run, winner: Subject, terms: Terms, signal: AbortSignal): Promise<Verification> {
+  const { objectives, verify_repeats } = run.settings;
+  const { alpha, maxPairs = verify_repeats, holdout = true } = terms;
+  const seed: Subject = terms.reference ?? seedOf(run);
   const edited = (await changesBetween(run.repo.root, seed.commit, winner.commit)).map(({ path }) => path);
   const watched = await watchedFiles(run, edited);
   const seedSite = await freshSite(run, seed, 0, watched);
   const sites = [seedSite, await freshSite(run, winner, 1, watched)];
   const test = { objectives, maxPairs, alpha, expected: { seed: seed.fitness ?? [], winner: winner.fitness ?? [] } };
-  const job = await runTask(run, { kind: "compare", test, holdout: true }, sites, signal);
+  const job = await runTask(run, { kind: "compare", test, holdout }, sites, signal);
   const [before, after] = [siteResult(job, 0), siteResult(job, 1)];
   change(run, "verified", { branch: winner.branch }, () => {
+    if (seed.id === undefined || winner.id === undefined) return;
     storeSamples(run, seed.id, "verify", before.samples);
     storeSamples(run, winner.id, "verify", after.samples);
   });

@@ -3,11 +3,15 @@ import { EvoError, UsageError } from "../errors.ts";
 import { git, gitResult } from "../git/command.ts";
 import { changesBetween } from "../git/objects.ts";
 import { withoutCredentials } from "../hunt/credentials.ts";
+import { reportOf } from "../report/data.ts";
+import { FORMATS } from "../report/formats.ts";
 import type { RunResult } from "../store/runs.ts";
-import { oneLine } from "../text/clip.ts";
-import { pullRequestBody } from "./body.ts";
+import { keepStart, oneLine } from "../text/clip.ts";
 import { type Destination, destinationOf } from "./github.ts";
 import { fetchTip, gitSetting, openRemote, type Remote } from "./remote.ts";
+
+/** GitHub refuses a longer one. */
+const MAX_BODY_BYTES = 65_000;
 
 export interface PullRequestOptions {
   remote?: string;
@@ -81,7 +85,7 @@ async function usualBase(root: string, current: string, remote: Remote): Promise
 /** Works out what would be pushed where, or refuses. It changes nothing on the remote. */
 export async function planPullRequest(run: Run, options: PullRequestOptions): Promise<Plan> {
   const { root } = run.repo;
-  const { result, commit, branch: resultBranch } = resultOf(run, options.unverified);
+  const { commit, branch: resultBranch } = resultOf(run, options.unverified);
   const branch = options.branch ?? resultBranch;
   if (branch.startsWith("-") || (await gitResult(root, ["check-ref-format", `refs/heads/${branch}`])).exitCode !== 0)
     throw new UsageError(`'${oneLine(branch)}' is not a branch name.`, "Give another with --branch.");
@@ -118,7 +122,7 @@ export async function planPullRequest(run: Run, options: PullRequestOptions): Pr
     commit,
     needsPush,
     title: await git(root, ["show", "--no-patch", "--no-show-signature", "--format=%s", commit]),
-    body: withoutCredentials(pullRequestBody(run, result), process.env),
+    body: keepStart(withoutCredentials(FORMATS.markdown.render(await reportOf(run)), process.env), MAX_BODY_BYTES),
     diffStat: await git(root, [
       "diff",
       "--stat=100,70,50",

@@ -82,3 +82,9 @@ export function lastEventTime(db: Database, runId: string): number {
     String(db.statement("SELECT at FROM events WHERE run_id = ? ORDER BY id DESC LIMIT 1").pluck().get(runId)),
   );
 }
+
+export function machinesOf(db: Database, runId: string): string[] {
+  const sql =
+    "SELECT DISTINCT machine FROM samples JOIN candidates ON candidates.id = candidate_id WHERE run_id = ? AND machine IS NOT NULL";
+  return db.statement(sql).pluck().all(runId).map(String);
+}

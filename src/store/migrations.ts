@@ -19,6 +19,7 @@ export const MIGRATIONS: readonly string[] = [
     baseline TEXT,
     warnings TEXT NOT NULL,
     result TEXT,
+    ablation TEXT,
     unpublished INTEGER NOT NULL,
     clock_start INTEGER NOT NULL,
     created_at TEXT NOT NULL

@@ -5,16 +5,10 @@ import type { Pins } from "../measure/cascade.ts";
 import type { SearchState } from "../search/state.ts";
 import type { Spread } from "../stats/noise.ts";
 import type { Database } from "./database.ts";
+import type { Ablation, Gain } from "./findings.ts";
 import { Table } from "./table.ts";
 
 export type Verdict = "improved" | "no_improvement" | "unverified";
-
-/** In percent of the seed's value, positive when better. Null where there is no percentage or no interval. */
-export interface Gain {
-  percent: number | null;
-  ci_low: number | null;
-  ci_high: number | null;
-}
 
 export interface RunResult {
   verdict: Verdict;
@@ -71,6 +65,7 @@ export interface RunRecord {
   baseline: Baseline | null;
   warnings: string[];
   result: RunResult | null;
+  ablation: Ablation | null;
   /** Set while git refs and memory files lag behind the database. */
   unpublished: boolean;
   /** When the run began, in ms since the epoch, moved on by any time that it lay idle before a resume. */
@@ -103,6 +98,7 @@ export const runs = new Table<RunRecord>("runs", {
   baseline: "json",
   warnings: "json",
   result: "json",
+  ablation: "json",
   unpublished: "boolean",
   clockStart: "plain",
   createdAt: "plain",

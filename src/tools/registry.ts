@@ -8,6 +8,7 @@ import { nextBatch } from "./core/next-batch.ts";
 import { recordSynergy } from "./core/record-synergy.ts";
 import { reflect } from "./core/reflect.ts";
 import { registerTargets } from "./core/register-targets.ts";
+import { writeRunReport } from "./core/report.ts";
 import { reportFitness } from "./core/report-fitness.ts";
 import { reportSeed } from "./core/report-seed.ts";
 import { revalidateTargets } from "./core/revalidate-targets.ts";
@@ -25,6 +26,7 @@ export const TOOLS: readonly Tool[] = [
   nextBatch,
   finish,
   getStatus,
+  writeRunReport,
   reportSeed,
   reportFitness,
   selectSurvivors,

@@ -33,7 +33,8 @@ export async function startShellRun(
     "evo.yaml": JSON.stringify(config),
   });
   const out = env?.OUT ?? scratch("out");
-  const server = await startServer(repo, isolatedEnv({ OUT: out, ...env }));
+  const fullEnv = isolatedEnv({ OUT: out, ...env });
+  const server = await startServer(repo, fullEnv);
   const { call } = server;
   const { seed_branch } = await call("evo_init", { repo_path: repo });
   const edited = async (params) => {
@@ -44,6 +45,7 @@ export async function startShellRun(
   return {
     ...server,
     repo,
+    env: fullEnv,
     out,
     seedBranch: seed_branch,
     baseline: () => call("evo_evaluate", { branch: seed_branch, wait_seconds: 100 }),

@@ -5,7 +5,8 @@ import { STILL_RUNNING } from "../../engine/jobs.ts";
 import { candidateNamed, type Run, stateOf } from "../../engine/run.ts";
 import { spendingOf } from "../../store/calls.ts";
 import { candidateById } from "../../store/candidates.ts";
-import type { Gain, RunResult, Verdict } from "../../store/runs.ts";
+import type { Gain } from "../../store/findings.ts";
+import type { RunResult, Verdict } from "../../store/runs.ts";
 import { defineRunTool, patienceOf, waitSeconds } from "../tool.ts";
 import { nextStep } from "../views.ts";
 
