@@ -14,6 +14,7 @@ const COMMANDS: Record<string, Loader> = {
   report: () => import("./commands/report.ts"),
   accept: () => import("./commands/accept.ts"),
   pr: () => import("./commands/pr.ts"),
+  import: () => import("./commands/import.ts"),
   hunt: () => import("./commands/hunt.ts"),
   freeze: () => import("./commands/steer.ts"),
   boost: () => import("./commands/steer.ts"),
