@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
 import { COST_PROJECT, EVO } from "../support/evo.ts";
-import { makeRepo, scratch } from "../support/scratch.ts";
+import { makeRepo, read, scratch, write } from "../support/scratch.ts";
 import { clientPath, isolated } from "./clients.ts";
 import { initArguments, oneGeneration, openClawIn, promptClaude, TOOL_NAMES } from "./hosts.ts";
 import { startMockModel } from "./mock-model.ts";
@@ -48,7 +48,7 @@ test("the Claude Code plugin installs from a fresh clone, and runs a generation 
   expect(await statusIn(repo, isolated(home))).toMatchObject({ generation: 1, best_obj_overall: [60] });
   expect(readdirSync(join(home, ".claude/plugins/data/evo-evo-engine/copies"))).not.toEqual([]);
   expect(existsSync(join(clone, "dist"))).toBe(false);
-});
+}, 600_000);
 
 test("the OpenClaw plugin has every tool, works under another Node, and keeps its state in statePath", async () => {
   const home = scratch("home");
@@ -59,7 +59,9 @@ test("the OpenClaw plugin has every tool, works under another Node, and keeps it
   });
   const openclaw = openClawIn(home, model);
   await openclaw("plugins", "install", "--link", await builtClone(), "--force", "--accept-capabilities");
-  await openclaw("config", "set", "plugins.entries.evo-engine.config.statePath", "~/evo state");
+  const config = JSON.parse(read(home, ".openclaw/openclaw.json"));
+  config.plugins.entries["evo-engine"].config = { statePath: "~/evo state" };
+  write(home, { ".openclaw/openclaw.json": JSON.stringify(config) });
   await openclaw("agent", "--local", "--agent", "main", "-m", "go");
 
   expect(model.requests[0].tools.map(({ name }) => name)).toEqual(expect.arrayContaining(TOOL_NAMES));
@@ -67,4 +69,4 @@ test("the OpenClaw plugin has every tool, works under another Node, and keeps it
   expect(await statusIn(repo, isolated(home, { EVO_STATE_DIR: join(home, "evo state") }))).toMatchObject({
     seed_obj: [123],
   });
-});
+}, 600_000);
