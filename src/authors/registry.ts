@@ -7,6 +7,8 @@ import { priceOf } from "./ledger.ts";
 /** By the part of an author's name before the colon. */
 const KINDS: Record<string, { usage: string; load(): Promise<AuthorFactory> }> = {
   tuner: { usage: "tuner", load: async () => async () => (await import("./tuner/tuner.ts")).tuner },
+  openai: { usage: "openai:MODEL", load: async () => (await import("./models/openai.ts")).openAiAuthor },
+  anthropic: { usage: "anthropic:MODEL", load: async () => (await import("./models/anthropic.ts")).anthropicAuthor },
 };
 
 async function authorNamed(name: string, settings: Settings, projectDir: string): Promise<Author> {

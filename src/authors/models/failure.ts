@@ -1,0 +1,86 @@
+import { z } from "zod";
+import { codeOf, messageOf } from "../../errors.ts";
+import { maskSecrets, secretValues } from "../../measure/secrets.ts";
+import { oneLine } from "../../text/clip.ts";
+import { AuthorUnavailable, CallFailed } from "../author.ts";
+import type { Provider } from "./provider.ts";
+
+const MAX_DETAIL_BYTES = 400;
+const MAX_CAUSES = 5;
+
+/** Not "exceeded your current quota": Gemini says that of its limits per minute too. */
+const OUT_OF_CREDIT =
+  /insufficient_quota|(?:spend|usage)_limit_(?:exceeded|reached)|credit.balance|billing_(?:error|hard_limit)|insufficient (?:balance|credits)|specified (?:workspace )?API usage limits/i;
+const BAD_KEY = /API_KEY_INVALID|API key not valid|(?:incorrect|invalid|valid) API key/i;
+const BAD_MODEL = /model_not_found|invalid model|not a valid model|model not exist/i;
+const SAMPLING = /temperature|top_p|effort/;
+const NEVER_CONNECTED =
+  /^(?:ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(?:HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT|ERR_(?:SSL|TLS)_.*|.*CERT.*|UNABLE_TO_VERIFY.*)$/;
+
+/** The errors of both SDKs have this shape. */
+const httpErrorSchema = z.object({ status: z.int(), error: z.unknown().optional(), headers: z.unknown().optional() });
+
+/** The same request may work later. */
+export class PassingFailure extends CallFailed {
+  /** What the server asked for. */
+  readonly waitSeconds: number | undefined;
+
+  constructor(message: string, usage: CallFailed["usage"], waitSeconds?: number) {
+    super(message, usage);
+    this.waitSeconds = waitSeconds;
+  }
+}
+
+export class Unreachable extends PassingFailure {}
+
+/** The server will not take the request as it is. */
+export class RequestRejected extends CallFailed {}
+
+function waitAskedBy(headers: unknown): number | undefined {
+  const header = (name: string): string => (headers as Headers | undefined)?.get(name)?.trim() ?? "";
+  const after = header("retry-after");
+  const seconds = [
+    Number(header("retry-after-ms") || Number.NaN) / 1000,
+    Number(after || Number.NaN),
+    (Date.parse(after) - Date.now()) / 1000,
+  ].find(Number.isFinite);
+  return seconds === undefined ? undefined : Math.max(0, seconds);
+}
+
+function causesOf(error: unknown, depth = MAX_CAUSES): unknown[] {
+  return error instanceof Error && error.cause && depth > 0 ? [error, ...causesOf(error.cause, depth - 1)] : [error];
+}
+
+function detailOf(error: unknown): string {
+  return oneLine(maskSecrets(messageOf(error), secretValues(process.env)), MAX_DETAIL_BYTES).replace(/\.$/, "");
+}
+
+/** What an SDK's error means for the run. A request that may have been worked on is charged at its worst. */
+export function failureOf(error: unknown, { endpoint, keyName }: Provider): CallFailed {
+  if (error instanceof z.ZodError)
+    return new CallFailed(`${endpoint} answered, but not as a model's API does. Check the base URL.`, {});
+  const http = httpErrorSchema.safeParse(error).data;
+  if (!http) {
+    const causes = causesOf(error);
+    const code = causes.map(codeOf).find((found) => NEVER_CONNECTED.test(found ?? ""));
+    return code
+      ? new Unreachable(`${endpoint} cannot be reached (${code}).`, "not billed")
+      : new PassingFailure(`The answer from ${endpoint} broke off: ${detailOf(causes.at(-1))}.`, {});
+  }
+  const { status } = http;
+  const said = `${endpoint} answered ${detailOf(error)}.`;
+  const body = `${messageOf(error)} ${JSON.stringify(http.error)}`;
+  if (status === 402 || (status < 500 && OUT_OF_CREDIT.test(body)))
+    return new AuthorUnavailable(said, "The quota or credit is used up: add to it, or choose another author.");
+  if (status === 401 || (status === 400 && BAD_KEY.test(body))) return new AuthorUnavailable(said, `Check ${keyName}.`);
+  if (status === 403) return new AuthorUnavailable(said, `Check that ${keyName} may use this model.`);
+  if (status < 400 || status === 404 || status === 405 || (status === 400 && BAD_MODEL.test(body)))
+    return new AuthorUnavailable(said, "Check the model's name and the base URL.");
+  if (status >= 500 || [408, 409, 429].includes(status)) {
+    const turnedAway = status < 500 || status === 503 || status === 529;
+    return new PassingFailure(said, turnedAway ? "not billed" : {}, waitAskedBy(http.headers));
+  }
+  if (SAMPLING.test(messageOf(error)))
+    return new AuthorUnavailable(said, "Take that setting out of evo.yaml, or choose another model.");
+  return new RequestRejected(said, "not billed");
+}
