@@ -1,9 +1,12 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { type SettingsInput, settingsInputSchema } from "../config/settings.ts";
 import { withoutUnset } from "../config/validate.ts";
 import { parseYamlAsText } from "../config/yaml.ts";
 import { messageOf, UsageError } from "../errors.ts";
 import { maskSecrets } from "../measure/secrets.ts";
 import { oneLine } from "../text/clip.ts";
+import { detectEncoding } from "../text/encoding.ts";
 import type { LeftOut } from "./framework.ts";
 import { isKeyName, keysIn } from "./keys.ts";
 import { readText, type TaskSource } from "./source.ts";
@@ -16,6 +19,11 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 export function readConfig(source: TaskSource, path: string | undefined): Record<string, unknown> {
   if (!path) return {};
   const text = readText(source, path);
+  // A file does not say which legacy code page it is in, and that is harmless only in a comment.
+  const isLegacy = detectEncoding(readFileSync(join(source.folder, path))).charset === "latin1";
+  if (isLegacy && /^[^#\n]*[\x80-\xff]/m.test(text)) {
+    throw new UsageError(`${path} is not UTF-8, so its text may be misread.`, "Save it as UTF-8.");
+  }
   try {
     const document = withoutUnset(parseYamlAsText(text) ?? {});
     if (isRecord(document)) return document;

@@ -194,5 +194,7 @@ test("a bad destination, folder or config is refused, and nothing is made", asyn
   await expect(importTask(task, join(full, "link/new/repo"))).rejects.toThrow("inside the task's folder");
   await expect(importTask(scratch(), out)).rejects.toThrow("holds no task");
   await expect(importTask(task, out)).rejects.toThrow("Cannot read config.yaml");
+  write(task, { "config.yaml": Buffer.from("prompt: {system_message: café}", "latin1") });
+  await expect(importTask(task, out)).rejects.toThrow("not UTF-8");
   expect(existsSync(out)).toBe(false);
 });
