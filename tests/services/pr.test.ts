@@ -44,7 +44,7 @@ test("shows, asks, pushes only the result, recovers from a failure and works twi
   expect(JSON.parse((await cli("pr", "--yes", "--json")).stdout)).toEqual({ ...first, status: "exists" });
   expect(pulls).toMatchObject([{ title: goal, baseRefName: "main", headRefName: branch, draft: true }]);
   expect(pulls[0].body).toMatch(
-    /Verdict: improved.*\| 100 \| 60 \| \+40\.0% \| \+40\.0% to \+40\.0% \|.*sh bench\.sh.*1\. `/s,
+    /Verdict: improved.*\| 100 \| 60 \| \+40\.0% \(the same in every run\) \|.*Steps to the winner.*sh bench\.sh/s,
   );
   expect([refs(), git(bare, "rev-parse", branch)]).toEqual([[branch, "main"], git(repo, "rev-parse", branch)]);
   expect(checkoutState(repo)).toEqual(before);
