@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { authoringSettings } from "./authoring.ts";
+import { executorSettings } from "./executors.ts";
 import { measuringSettings } from "./measuring.ts";
 import { searchingSettings } from "./searching.ts";
 import { innerPath, targetSchema } from "./target.ts";
@@ -60,7 +61,7 @@ export const commonSettings = {
 };
 
 /** Settings too rare to be worth a place in every agent's context. They live in evo.yaml only. */
-const fileOnlySettings = { ...measuringSettings, ...searchingSettings, ...authoringSettings };
+const fileOnlySettings = { ...measuringSettings, ...searchingSettings, ...authoringSettings, ...executorSettings };
 
 export const settingsInputSchema = z.strictObject({ ...commonSettings, ...fileOnlySettings }).partial();
 export type SettingsInput = z.infer<typeof settingsInputSchema>;
@@ -92,6 +93,7 @@ const DEFAULTS = {
   author_timeout_seconds: 900,
   reflect_interval: 10,
   prices: {},
+  executor: "local",
   constraints: [],
   cascade: [],
   baseline_repeats: 5,

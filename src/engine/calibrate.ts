@@ -39,11 +39,21 @@ async function measureSeed(run: Run, worktree: Worktree, signal: AbortSignal): P
   const { samples, failure: failed, changed } = siteResult(job);
   if (failed) return blameUntracked(worktree, failed);
   const noise = spreadsOf(samples.map(({ values }) => values));
+  const machine = samples[0]?.machine ?? null;
   const seconds = mean(samples.map((sample) => sample.seconds));
   return {
     ok: true,
     samples,
-    baseline: { pins: job.pins, noise, samples: samples.length, seconds, rewritten: changed, noticed: {} },
+    baseline: {
+      pins: job.pins,
+      noise,
+      samples: samples.length,
+      seconds,
+      machine,
+      seedOn: machine ? { [machine]: noise.map((spread) => spread.mean) } : {},
+      rewritten: changed,
+      noticed: {},
+    },
   };
 }
 
@@ -122,7 +132,7 @@ async function completed(run: Run, known: Baseline | null, signal: AbortSignal):
   const calibration = await calibrate(run, signal);
   if (calibration.ok) return calibration.baseline;
   addWarning(run, `The baseline was reported, and the engine could not repeat it. ${calibration.reason}`);
-  return { pins: {}, noise: [], samples: 0, seconds: 0, rewritten: [], noticed: {} };
+  return { pins: {}, noise: [], samples: 0, seconds: 0, machine: null, seedOn: {}, rewritten: [], noticed: {} };
 }
 
 /** Before the engine measures a variant: catches up on a baseline that a host reported, or a target registered later. */

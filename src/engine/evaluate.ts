@@ -12,6 +12,7 @@ import { addTo } from "../store/runs.ts";
 import { completeCalibration, evaluateSeed } from "./calibrate.ts";
 import type { Patience, STILL_RUNNING } from "./jobs.ts";
 import { logFolder } from "./logs.ts";
+import { fairFitness, yardstickFor } from "./machines.ts";
 import { failureOf, runInTurn, siteResult, watchedFiles, withTurn } from "./measuring.ts";
 import { hasWorktree, slotLockPath, worktreeOf } from "./pool.ts";
 import { recordResult } from "./record.ts";
@@ -41,11 +42,16 @@ async function measureVariant(run: Run, turn: Turn, submission: Submission): Pro
     changedFiles.map((path) => toRepoPath(run.repo, path)),
   );
   const site = { worktree, commit: candidate.commit, watched, logDir: logFolder(run, candidate) };
-  const job = await runInTurn(run, turn, variantTask(run), [site]);
+  const job = await runInTurn(run, turn, variantTask(run), [site], yardstickFor(run, candidate));
   const result = siteResult(job);
   return change(run, "candidate_measured", { branch: candidate.branch }, () => {
-    addTo(run.db, run.id, "spare_repeats", 2 - job.benchmarkRuns);
-    const measured = { source: "measured", samples: result.samples, failure: failureOf(run, result) } as const;
+    addTo(run.db, run.id, "spare_repeats", 2 - Math.min(job.benchmarkRuns, Math.max(1, result.samples.length)));
+    const measured = {
+      source: "measured",
+      samples: result.samples,
+      fitness: fairFitness(run, result.samples, job),
+      failure: failureOf(run, result),
+    } as const;
     return { ...submission, candidate: recordResult(run, candidate, measured) };
   });
 }

@@ -2,14 +2,28 @@ import { isProtected } from "../code/policy.ts";
 import { listFiles } from "../git/objects.ts";
 import { toProjectPath } from "../git/repository.ts";
 import { type Failure, failure } from "../measure/bench.ts";
-import { localExecutor } from "../measure/executors/local.ts";
-import type { JobResult, Site, SiteResult, Task, Turn } from "../measure/job.ts";
+import { openExecutor } from "../measure/executors/registry.ts";
+import type { Executor, JobResult, Site, SiteResult, Task, Turn, Yardstick } from "../measure/job.ts";
 import { addTo } from "../store/runs.ts";
 import { rulesOf } from "./rules.ts";
-import { change, type Run, stateOf, targetSpecs } from "./run.ts";
+import { change, type Run, runFolder, stateOf, targetSpecs } from "./run.ts";
 
-export function withTurn<T>(run: Run, signal: AbortSignal, work: (turn: Turn) => Promise<T>): Promise<T> {
-  return localExecutor(run.settings, run.session.stateDir).withTurn(signal, work);
+export function executorOf(run: Run): Promise<Executor> {
+  const { id: runId, repo, settings, db, session } = run;
+  const context = {
+    runId,
+    repo,
+    settings,
+    db,
+    seedCommit: stateOf(run).seedCommit,
+    folder: runFolder(run),
+    stateDir: session.stateDir,
+  };
+  return session.resource(`executor ${runId} ${context.seedCommit}`, () => openExecutor(context));
+}
+
+export async function withTurn<T>(run: Run, signal: AbortSignal, work: (turn: Turn) => Promise<T>): Promise<T> {
+  return (await executorOf(run)).withTurn(signal, work);
 }
 
 export function runTask(run: Run, task: Task, sites: Site[], signal: AbortSignal): Promise<JobResult> {
@@ -17,8 +31,20 @@ export function runTask(run: Run, task: Task, sites: Site[], signal: AbortSignal
 }
 
 /** Runs a job, reading output as the baseline's was read, and counts its benchmark runs. */
-export async function runInTurn(run: Run, turn: Turn, task: Task, sites: Site[]): Promise<JobResult> {
-  const result = await turn.run({ task, sites, settings: run.settings, pins: stateOf(run).baseline?.pins ?? {} });
+export async function runInTurn(
+  run: Run,
+  turn: Turn,
+  task: Task,
+  sites: Site[],
+  yardstick?: Yardstick,
+): Promise<JobResult> {
+  const result = await turn.run({
+    task,
+    sites,
+    yardstick,
+    settings: run.settings,
+    pins: stateOf(run).baseline?.pins ?? {},
+  });
   const { benchmarkRuns } = result;
   change(run, "job_ended", { kind: task.kind, benchmarkRuns }, () =>
     addTo(run.db, run.id, "benchmark_runs", benchmarkRuns),

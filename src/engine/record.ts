@@ -57,7 +57,9 @@ export function storeSamples(
 function flagsFor(run: Run, fitness: Fitness, taken: readonly SampleValues[]): string[] {
   const { baseline } = stateOf(run);
   const seed = { fitness: seedOf(run).fitness ?? fitness, seconds: baseline?.seconds };
-  const seconds = mean(taken.map((sample) => sample.seconds ?? 0));
+  // Another machine's clock says nothing about a saving on this one.
+  const seconds =
+    taken[0]?.machine === baseline?.machine ? mean(taken.map((sample) => sample.seconds ?? 0)) : undefined;
   return doubtsAbout({ fitness, seconds }, seed, run.settings.objectives, baseline?.pins.benchmark);
 }
 

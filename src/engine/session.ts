@@ -3,6 +3,10 @@ import { Database } from "../store/database.ts";
 import { stateDirectory } from "../store/location.ts";
 import { Jobs } from "./jobs.ts";
 
+interface Resource {
+  close?(): Promise<void>;
+}
+
 /** One MCP connection or one CLI command. All that must last is in the database, not here. */
 export class Session {
   readonly cwd: string;
@@ -12,6 +16,7 @@ export class Session {
   startedRunId: string | undefined;
   #db: Database | undefined;
   readonly #plumbing = new Map<string, Plumbing>();
+  readonly #resources = new Map<string, Promise<Resource>>();
   readonly #remembered = new Map<string, unknown>();
 
   constructor(cwd: string = process.cwd(), env: NodeJS.ProcessEnv = process.env) {
@@ -30,6 +35,14 @@ export class Session {
     return plumbing;
   }
 
+  /** Opens something once, to be closed with the session. One that fails to open is tried again next time. */
+  resource<T extends Resource>(key: string, open: () => Promise<T>): Promise<T> {
+    const opening = this.#resources.get(key) ?? open();
+    this.#resources.set(key, opening);
+    opening.catch(() => this.#resources.delete(key));
+    return opening as Promise<T>;
+  }
+
   /** Computes a value once. The key must hold everything that the value depends on. */
   async remembered<T>(key: string, compute: () => Promise<T>): Promise<T> {
     if (!this.#remembered.has(key)) this.#remembered.set(key, await compute());
@@ -38,6 +51,8 @@ export class Session {
 
   async close(): Promise<void> {
     await this.jobs.cancelAll();
+    await Promise.allSettled([...this.#resources.values()].map(async (opening) => (await opening).close?.()));
+    this.#resources.clear();
     for (const plumbing of this.#plumbing.values()) plumbing.close();
     this.#db?.close();
     this.#db = undefined;

@@ -1,7 +1,9 @@
 import type { Settings } from "../config/settings.ts";
+import type { Repository } from "../git/repository.ts";
 import type { Worktree } from "../git/worktree.ts";
 import type { RepeatRule } from "../stats/repeats.ts";
 import type { SequentialTest } from "../stats/sequential.ts";
+import type { Database } from "../store/database.ts";
 import type { CheckStage, Failure } from "./bench.ts";
 import type { Pins } from "./cascade.ts";
 import type { Sample } from "./sample.ts";
@@ -27,9 +29,26 @@ export interface Job {
   sites: Site[];
   settings: Settings;
   pins: Pins;
+  yardstick?: Yardstick | undefined;
+}
+
+/** What lets a variant measured on one machine be compared with those from others. */
+export interface Yardstick {
+  seedAtBaseline: number[];
+  /** What the seed gave on each machine known so far. */
+  seedOn: Record<string, number[]>;
+  /** Where the job measures the seed, if its machine is new. Unlike other sites, it is not checked out yet. */
+  site: Site;
+}
+
+/** The machine that a job runs on. */
+export interface Place {
+  machine: string;
+  env: Record<string, string>;
 }
 
 export interface SiteResult {
+  /** As measured. */
   samples: Sample[];
   failure?: Failure | undefined;
   /** The objectives as the holdout printed them, if it did. */
@@ -42,6 +61,8 @@ export interface JobResult {
   sites: SiteResult[];
   pins: Pins;
   benchmarkRuns: number;
+  /** With a yardstick: what the seed gives on the machine that ran the job. */
+  seedHere?: number[] | undefined;
 }
 
 /** The right to run jobs without disturbing anyone else's. */
@@ -54,4 +75,21 @@ export interface Turn {
 /** Decides where and when jobs run. */
 export interface Executor {
   withTurn<T>(signal: AbortSignal, work: (turn: Turn) => Promise<T>): Promise<T>;
+  /** For the run's status: its workers or jobs, and anything that the user should know. */
+  describe?(): Promise<{ details: Record<string, unknown>; warnings: string[] }>;
+  /** Ends whatever is still queued or running for the run, also if another process submitted it. */
+  cancelAll?(): Promise<void>;
+  close?(): Promise<void>;
+}
+
+/** One run, as its executor sees it. Only the coordinator has this. */
+export interface ExecutorContext {
+  runId: string;
+  repo: Repository;
+  seedCommit: string;
+  settings: Settings;
+  /** For the executor's own files, inside the project. */
+  folder: string;
+  stateDir: string;
+  db: Database;
 }

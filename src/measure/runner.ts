@@ -1,14 +1,17 @@
+import { EvoError } from "../errors.ts";
 import { projectDir } from "../git/repository.ts";
-import { recordSetup, setupProducts } from "../git/worktree.ts";
+import { recordSetup, removeWorktrees, setupProducts, switchWorktree } from "../git/worktree.ts";
 import { wantsAnotherSample } from "../stats/repeats.ts";
 import { type Pair, seedGoesFirst, wantsAnotherPair, wantsSharperInterval } from "../stats/sequential.ts";
+import { columnMeans } from "../stats/summary.ts";
 import { type Bench, type CheckStage, exitFailure, failure, runChecks } from "./bench.ts";
 import { runCascade } from "./cascade.ts";
 import { execute } from "./execution.ts";
-import type { Job, JobResult, Site, SiteResult, Task } from "./job.ts";
+import type { Job, JobResult, Place, Site, SiteResult, Task, Yardstick } from "./job.ts";
 import { worktreeEnvironment } from "./python.ts";
 import { takeSample } from "./suite.ts";
 import { watchFiles } from "./watch.ts";
+import { onBaselineScale } from "./yardstick.ts";
 
 /** Pairs beyond those that the verdict needs are begun only this early in a comparison. */
 const SHARPENING_MS = 30_000;
@@ -18,6 +21,7 @@ export const ALL_CHECKS: CheckStage[] = ["setup", "build", "quick", "test"];
 interface Side {
   site: Site;
   bench: Bench;
+  machine: string;
   result: SiteResult;
   changes?: () => string[];
 }
@@ -38,11 +42,11 @@ async function prepare(side: Side, checks: readonly CheckStage[]): Promise<boole
   return !result.failure;
 }
 
-async function sample({ bench, result }: Side, outcome: JobResult): Promise<boolean> {
+async function sample({ bench, machine, result }: Side, outcome: JobResult): Promise<boolean> {
   outcome.benchmarkRuns++;
   const taken = await takeSample(bench, outcome.pins.benchmark);
   if (taken.ok) {
-    result.samples.push(taken);
+    result.samples.push({ ...taken, machine });
     outcome.pins.benchmark ??= taken.pin;
   } else {
     result.failure = taken;
@@ -72,17 +76,56 @@ async function checkHoldout({ bench, result }: Side, outcome: JobResult): Promis
   return !result.failure;
 }
 
-async function measure(task: Task & { kind: "measure" }, side: Side, outcome: JobResult): Promise<void> {
+async function measure(
+  task: Task & { kind: "measure" },
+  side: Side,
+  outcome: JobResult,
+  scaled = (values: number[]): number[] => values,
+): Promise<void> {
   if (!(await prepare(side, task.checks))) return;
   const { bench, result } = side;
   if (task.cascade !== "skip") result.failure = await runCascade(bench, outcome.pins, task.cascade === "seed");
   const wanted = (): boolean =>
     wantsAnotherSample(
       task.repeat,
-      result.samples.map(({ values }) => values),
+      result.samples.map(({ values }) => scaled(values)),
       bench.settings.objectives,
     );
   while (!result.failure && wanted()) await sample(side, outcome);
+}
+
+function sideAt(site: Site, { settings }: Job, { env, machine }: Place, signal: AbortSignal): Side {
+  const { worktree, logDir } = site;
+  const directory = projectDir(worktree.repo, worktree.root);
+  const bench = { settings, directory, worktree, env: { ...env, ...worktreeEnvironment(worktree) }, logDir, signal };
+  return { site, bench, machine, result: { samples: [], changed: [] } };
+}
+
+/** A machine on which the seed fails can judge no variant, so that is an error and no variant's failure. */
+async function seedOnThisMachine(
+  job: Job,
+  { seedOn, site }: Yardstick,
+  place: Place,
+  outcome: JobResult,
+  signal: AbortSignal,
+): Promise<number[]> {
+  const known = Object.hasOwn(seedOn, place.machine) ? seedOn[place.machine] : undefined;
+  if (known) return known;
+  try {
+    await switchWorktree(site.worktree, site.commit);
+    const side = sideAt(site, job, place, signal);
+    const repeat = { kind: "baseline", samples: job.settings.baseline_repeats } as const;
+    await measure({ kind: "measure", checks: ["setup", "build"], cascade: "skip", repeat }, side, outcome);
+    const { samples, failure: failed } = side.result;
+    if (failed)
+      throw new EvoError(
+        `The seed fails on ${place.machine}. ${failed.reason}\n${failed.feedback}`,
+        "\nMend that machine, or stop using it.",
+      );
+    return columnMeans(samples.map(({ values }) => values));
+  } finally {
+    removeWorktrees(site.worktree.repo, site.worktree.root);
+  }
 }
 
 export function pairsOf(seed: SiteResult, winner: SiteResult): Pair[] {
@@ -104,23 +147,18 @@ async function compare(task: Task & { kind: "compare" }, seed: Side, winner: Sid
 }
 
 /** Runs a job here and now. Every executor ends in this, on whichever machine it chose. */
-export async function runJob(job: Job, env: Record<string, string>, signal: AbortSignal): Promise<JobResult> {
-  const sides = job.sites.map((site): Side => {
-    const { worktree } = site;
-    const directory = projectDir(worktree.repo, worktree.root);
-    const bench = {
-      settings: job.settings,
-      directory,
-      worktree,
-      env: { ...env, ...worktreeEnvironment(worktree) },
-      logDir: site.logDir,
-      signal,
-    };
-    return { site, bench, result: { samples: [], changed: [] } };
-  });
+export async function runJob(job: Job, place: Place, signal: AbortSignal): Promise<JobResult> {
+  const sides = job.sites.map((site) => sideAt(site, job, place, signal));
   const outcome: JobResult = { sites: sides.map(({ result }) => result), pins: { ...job.pins }, benchmarkRuns: 0 };
+  const { yardstick } = job;
+  const seedHere = yardstick && (await seedOnThisMachine(job, yardstick, place, outcome, signal));
+  outcome.seedHere = seedHere;
+  const scaled =
+    yardstick &&
+    seedHere &&
+    ((values: number[]): number[] => onBaselineScale(values, seedHere, yardstick.seedAtBaseline));
   const [first, second] = sides;
-  if (first && job.task.kind === "measure") await measure(job.task, first, outcome);
+  if (first && job.task.kind === "measure") await measure(job.task, first, outcome, scaled);
   else if (first && second && job.task.kind === "compare") await compare(job.task, first, second, outcome);
   else throw new Error(`A ${job.task.kind} job cannot have ${sides.length} sites.`);
   for (const { result, changes } of sides) result.changed = changes?.() ?? [];

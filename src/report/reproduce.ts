@@ -15,9 +15,7 @@ export function reproduction(run: Run, revision: string): string[] {
   const script = commands.map((command) => (/[;&|#\n]|\bcd\b/.test(command) ? `(${command}\n)` : command)).join(" && ");
   const results =
     'EVO_RESULTS_DIR="$(mktemp -d)"; EVO_RESULT_FILE="$EVO_RESULTS_DIR/result.json"; export EVO_RESULTS_DIR EVO_RESULT_FILE';
-  const readsFiles = stateOf(run).baseline?.pins.benchmark?.metrics.some(({ source }) =>
-    source.startsWith("result"),
-  );
+  const readsFiles = stateOf(run).baseline?.pins.benchmark?.metrics.some(({ source }) => source.startsWith("result"));
   return [
     ...(link_paths.length > 0
       ? [`# Link these into each checkout, as well as any dependencies: ${link_paths.map(quoted).join(" ")}`]

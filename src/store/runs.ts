@@ -37,6 +37,9 @@ export interface Baseline {
   samples: number;
   /** The whole benchmark command, by the engine's clock. */
   seconds: number;
+  /** The machine that measured it, and what the seed gave there and on each machine since. */
+  machine: string | null;
+  seedOn: Record<string, number[]>;
   /** Tracked files that the seed's own commands write, from the top of the repository. */
   rewritten: string[];
   /** By target file: whether the benchmark noticed when it was broken. */

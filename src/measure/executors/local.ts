@@ -1,3 +1,4 @@
+import { hostname } from "node:os";
 import { join } from "node:path";
 import type { Settings } from "../../config/settings.ts";
 import { lockAny } from "../../store/lock.ts";
@@ -41,7 +42,10 @@ export function localExecutor(settings: Settings, stateDir: string): Executor {
     withTurn(signal, work) {
       const askedAt = performance.now();
       return withMachine(settings, stateDir, signal, (env) =>
-        work({ waited: performance.now() - askedAt > NO_QUEUE_MS, run: (job) => runJob(job, env, signal) }),
+        work({
+          waited: performance.now() - askedAt > NO_QUEUE_MS,
+          run: (job) => runJob(job, { env, machine: hostname() }, signal),
+        }),
       );
     },
   };

@@ -1,3 +1,4 @@
+import { executorOf } from "../../engine/measuring.ts";
 import { statusOf } from "../../engine/status.ts";
 import { defineRunTool } from "../tool.ts";
 import { nextStep } from "../views.ts";
@@ -11,6 +12,11 @@ export const getStatus = defineRunTool({
     "`run_id`, `status`, `repo_path`, `objectives`, `generation`, `total_evals`, `budget_remaining`, `benchmark_runs`, " +
     "`model_calls`, `cost`, `seed_obj`, `noise`, `best_obj_overall`, `best_branch_overall`, `improvement`, `pareto_front` [{`branch`, `fitness`}], " +
     "`pareto_front_size`, `targets` {id: {`status`, `temperature`, `stagnation`, `current_best_obj`, " +
-    "`current_best_branch`, `reason`}}, `open_items`, `warnings`, `verdict`, `final_improvement` (as in evo_finish; the other values are from the search), `result_branch`",
-  handler: (run) => ({ ...statusOf(run), next: nextStep(run) }),
+    "`current_best_branch`, `reason`}}, `open_items`, `executor` (a cluster's jobs or workers), `warnings`, `verdict`, `final_improvement` (as in evo_finish; the other values are from the search), `result_branch`",
+  async handler(run) {
+    const status = statusOf(run);
+    const executor = status.status === "active" ? await (await executorOf(run)).describe?.() : undefined;
+    const warnings = [...(executor?.warnings ?? []), ...status.warnings];
+    return { ...status, ...(executor && { executor: executor.details }), warnings, next: nextStep(run) };
+  },
 });

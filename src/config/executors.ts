@@ -1,0 +1,25 @@
+import { z } from "zod";
+
+/** Each becomes one argument of sbatch, never shell text. */
+const option = z.coerce.string().regex(/^[^\p{Cc}]+$/u, "must be one line");
+
+/** The settings of evo.yaml that say where to measure. */
+export const executorSettings = {
+  executor: z.enum(["local", "slurm", "queue"]),
+  slurm: z.strictObject({
+    partition: option.optional(),
+    account: option.optional(),
+    time: option.optional(),
+    memory: option.optional(),
+    cpus: z.int().min(1).optional(),
+    gres: option.optional(),
+    args: z.array(option).optional(),
+    preamble: z.string().optional(),
+  }),
+  queue: z.strictObject({
+    labels: z
+      .array(z.string().regex(/^[\w.=-]{1,40}$/, "must be up to 40 letters, digits, _, ., = or -"))
+      .max(4)
+      .optional(),
+  }),
+};
