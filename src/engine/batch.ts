@@ -125,7 +125,7 @@ async function setUpOpenItems(run: Run): Promise<Batch> {
       throw error instanceof AggregateError ? error.errors[0] : error;
     },
   );
-  return { items };
+  return { items: items.map(({ id }) => candidateById(run.db, id)) };
 }
 
 async function nextGeneration(run: Run): Promise<Batch> {
