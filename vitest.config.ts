@@ -7,8 +7,11 @@ export default defineConfig({
   test: {
     maxWorkers: "100%",
     projects: [
-      { test: { name: "core", include: ["tests/**/*.test.ts"], exclude: ["tests/services/**"], ...patience } },
+      {
+        test: { name: "core", include: ["tests/**/*.test.ts"], exclude: ["tests/{services,cluster}/**"], ...patience },
+      },
       { test: { name: "services", include: ["tests/services/**/*.test.ts"], ...patience } },
+      { test: { name: "cluster", include: ["tests/cluster/**/*.test.ts"], ...patience } },
     ],
   },
 });
