@@ -15,6 +15,7 @@ const COMMANDS: Record<string, Loader> = {
   accept: () => import("./commands/accept.ts"),
   pr: () => import("./commands/pr.ts"),
   import: () => import("./commands/import.ts"),
+  export: () => import("./commands/export.ts"),
   hunt: () => import("./commands/hunt.ts"),
   freeze: () => import("./commands/steer.ts"),
   boost: () => import("./commands/steer.ts"),
