@@ -15,26 +15,39 @@ function merged({ parents }: Plan, programs: Map<number, Measured & { target: nu
   return others.reduce((program, other) => program.with(other.target, other.program[other.target]), first.program);
 }
 
-/** The engine's own search code, with its default settings, without git or a database around it. */
-export function evo(changes: Partial<SearchSettings> & { knowsNoise?: boolean } = {}): Method {
+/**
+ * The engine's own search code, with its default settings, without git or a database around it. With `writers` it
+ * mirrors `refill`: that many items are open, and as the oldest is measured and selected, a new one is planned.
+ */
+export function evo(changes: Partial<SearchSettings> & { knowsNoise?: boolean; writers?: number } = {}): Method {
   const settings = { ...DEFAULTS, ...changes };
   return (world, budget, seed) => {
     const origin = world.measure(world.instance.seed);
     const programs = new Map([[0, { ...origin, target: 0 }]]);
     let state = startSearch({ id: 0, costs: origin.costs });
     state.targets = origin.program.map((_, target) => newTarget(state, String(target), []));
-    for (let generation = 0, spent = 1; spent < budget && state.sinceGain < settings.patience; generation++) {
+    const { writers } = changes;
+    const open: (Plan & { id: number; generation: number })[] = [];
+    for (
+      let generation = 0, issued = 1, spent = 1;
+      spent < budget && state.sinceGain < settings.patience;
+      generation++
+    ) {
+      const room = writers && writers - open.length;
       // The engine's own stream, so that a run through the MCP tools makes the very same choices.
-      const random = randomStream(seed, "plan", generation);
+      const random = randomStream(seed, "plan", generation, ...(room ? [issued - 1] : []));
       const planned = planGeneration(state, {
         generation,
-        slots: budget - spent,
+        slots: budget - issued,
         progress: spent / budget,
-        settings,
+        settings: room ? { ...settings, pop_size: room, min_batch: room } : settings,
         random,
       });
-      const trials = planned.plans.map((plan): Trial => {
-        const [id, target] = [spent++, Number(plan.targetIds[0])];
+      open.push(...planned.plans.map((plan) => ({ ...plan, id: issued++, generation })));
+      const due = open.splice(0, writers ? 1 : open.length);
+      spent += due.length;
+      const trials = due.map((plan): Trial => {
+        const [id, target] = [plan.id, Number(plan.targetIds[0])];
         const parents = plan.parents.map((parent) => programs.get(parent));
         const program =
           plan.operation === "synergy"
@@ -44,7 +57,7 @@ export function evo(changes: Partial<SearchSettings> & { knowsNoise?: boolean } 
                 [target],
                 parents.map((parent) => parent.program),
               );
-        const trial = { ...plan, id, generation, parentCosts: parents[0].costs };
+        const trial = { ...plan, parentCosts: parents[0].costs };
         if (!program) return { ...trial, costs: null };
         const { costs } = world.measure(program);
         programs.set(id, { program, costs, target });
@@ -52,7 +65,12 @@ export function evo(changes: Partial<SearchSettings> & { knowsNoise?: boolean } 
         // The sum of a program's numbers stands in for its code size.
         return { ...trial, costs, error, features: [sum(program.flat())] };
       });
-      state = selectSurvivors(planned.state, trials, settings);
+      state = selectSurvivors(
+        planned.state,
+        trials,
+        settings,
+        open.flatMap(({ parents }) => parents),
+      );
     }
     return state.front.map(({ id }) => programs.get(id).program);
   };

@@ -123,6 +123,20 @@ function strategies(): void {
   });
 }
 
+function overlap(): void {
+  const seeds = seedsOr(200);
+  const counts = [2, 4, 8];
+  heading(
+    `Remaining gap over that of one writer, 100 evaluations, ${seeds.length} seeds`,
+    "Problem",
+    ...counts.map((writers) => `${writers} writers`),
+  );
+  for (const problem of TUNING_PROBLEMS.slice(0, 4)) {
+    const reference = gaps(evo(), problem, 100, seeds);
+    row(problem.name, ...counts.map((writers) => ratio(gaps(evo({ writers }), problem, 100, seeds), reference).text));
+  }
+}
+
 /** Some seconds a seed, so it has few. It shows that the tools give what the search code alone does. */
 async function served(): Promise<void> {
   const seeds = seedsOr(20);
@@ -151,7 +165,7 @@ async function served(): Promise<void> {
   await close();
 }
 
-const PARTS: Record<string, () => void | Promise<void>> = { baselines, ablations, strategies, served };
+const PARTS: Record<string, () => void | Promise<void>> = { baselines, ablations, strategies, overlap, served };
 for (const name of positionals.length > 0 ? positionals : ["baselines"]) {
   if (!PARTS[name]) throw new Error(`The parts are: ${Object.keys(PARTS).join(", ")}.`);
   await PARTS[name]();

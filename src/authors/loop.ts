@@ -3,7 +3,7 @@ import { type Batch, openItems, refill } from "../engine/batch.ts";
 import { secondsSpent, stopReason } from "../engine/budget.ts";
 import { finish } from "../engine/finish.ts";
 import { lockPath, type Run, stateOf } from "../engine/run.ts";
-import { EvoError } from "../errors.ts";
+import { EvoError, messageOf } from "../errors.ts";
 import { tryLock } from "../store/lock.ts";
 import type { RunResult } from "../store/runs.ts";
 import { type Author, CallFailed, CostCapReached } from "./author.ts";
@@ -64,6 +64,9 @@ async function search(shift: Shift, cut: AbortController): Promise<string> {
 
   try {
     while (!stop && !shift.signal.aborted && team.active.length > 0) {
+      // A batch need not be finished once the goal is reached.
+      const over = overlapping ? undefined : stopReason(run, stateOf(run));
+      if (over) return over;
       const underWay = itemsUnderWay();
       if (underWay.length >= writers || (!overlapping && underWay.length > 0 && !hasOpenItemBesides(run, underWay))) {
         await Promise.race(busy.values());
@@ -71,6 +74,7 @@ async function search(shift: Shift, cut: AbortController): Promise<string> {
       }
       const batch: Batch = overlapping ? await refill(run, writers, underWay) : await nextWork(run, shift.signal);
       if ("done" in batch) return batch.done;
+      if (stop || shift.signal.aborted) break;
       const waiting = batch.items.filter(({ id }) => !underWay.includes(id));
       for (const item of waiting.slice(0, writers - underWay.length)) start(item.id, workOn(shift, item));
       if (!busy.has("lessons")) start("lessons", reflect());
@@ -78,8 +82,9 @@ async function search(shift: Shift, cut: AbortController): Promise<string> {
     }
     return stop ?? team.whyDismissed;
   } catch (error) {
+    // The caller throws the first cause, which this may only follow from.
     cut.abort(error);
-    throw error;
+    return messageOf(error);
   } finally {
     await Promise.all(busy.values());
   }

@@ -9,7 +9,12 @@ const KINDS: Record<string, { usage: string; load(): Promise<AuthorFactory> }> =
   tuner: { usage: "tuner", load: async () => async () => (await import("./tuner/tuner.ts")).tuner },
   openai: { usage: "openai:MODEL", load: async () => (await import("./models/openai.ts")).openAiAuthor },
   anthropic: { usage: "anthropic:MODEL", load: async () => (await import("./models/anthropic.ts")).anthropicAuthor },
+  cli: { usage: "cli:claude, cli:codex, cli:gemini", load: async () => (await import("./agents/cli.ts")).cliAuthor },
+  cmd: { usage: "cmd:COMMAND", load: async () => (await import("./agents/command.ts")).commandAuthor },
 };
+
+/** Nothing bounds the tokens that these use in one start, so only a price per call can hold a cap. */
+const PRICED_PER_CALL = /^(?:cli|cmd):/i;
 
 async function authorNamed(name: string, settings: Settings, projectDir: string): Promise<Author> {
   const [kind = "", ...rest] = name.split(":");
@@ -24,9 +29,10 @@ export async function authorsOf(settings: Settings, projectDir: string): Promise
   for (const name of new Set(settings.authors)) {
     const author = await authorNamed(name, settings, projectDir);
     const { per_call, input, output } = priceOf(settings.prices, name) ?? {};
-    const priced = per_call !== undefined || (input !== undefined && output !== undefined && author.ask !== undefined);
+    const byTokens = !PRICED_PER_CALL.test(name);
+    const priced = per_call !== undefined || (input !== undefined && output !== undefined && byTokens);
     if (settings.max_cost !== undefined && !author.knowsItsCost && !priced) {
-      const how = author.ask
+      const how = byTokens
         ? "--price MODEL=INPUT/OUTPUT, per million tokens (0/0 if it is free)"
         : "--price AUTHOR=COST, per call";
       throw new UsageError(`A cost cap cannot hold, because ${name} has no price.`, `Set one with ${how}.`);

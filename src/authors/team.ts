@@ -31,8 +31,11 @@ export class Team {
     return [...this.#dismissed.values()].join(" ");
   }
 
-  dismiss(author: Author, reason: string): void {
-    if (!this.#dismissed.has(author)) this.#dismissed.set(author, reason);
+  /** Returns whether that is news: several writers can find out at once. */
+  dismiss(author: Author, reason: string): boolean {
+    if (this.#dismissed.has(author)) return false;
+    this.#dismissed.set(author, reason);
+    return true;
   }
 
   /** Notes how a try went. Returns the reason if that was the author's last. */
@@ -41,8 +44,7 @@ export class Team {
     this.#unusable.set(author, streak);
     if (streak !== PATIENCE) return undefined;
     const reason = `${author.name} gave no usable edit ${PATIENCE} times in a row. The last time: ${whyUnusable}`;
-    this.dismiss(author, reason);
-    return reason;
+    return this.dismiss(author, reason) ? reason : undefined;
   }
 
   /** Notes that an author can do no more for a target. Returns whether anyone is left who can. */

@@ -92,10 +92,10 @@ async function write(shift: Shift, item: Candidate, author: Author): Promise<Aut
     if (!(error instanceof CallFailed)) throw error;
     const reason = safeText(error.message, MAX_REASON_BYTES);
     if (!(error instanceof AuthorUnavailable)) return { kind: "unusable", reason };
-    team.dismiss(author, reason);
+    const isNews = team.dismiss(author, reason);
     if (team.active.length === 0)
       throw new EvoError(team.whyDismissed, `Then go on with: evo run --resume --run ${run.id}`);
-    onEvent({ kind: "notice", text: `Going on without ${author.name}. ${reason}` });
+    if (isNews) onEvent({ kind: "notice", text: `Going on without ${author.name}. ${reason}` });
     return undefined;
   }
 }
@@ -115,6 +115,14 @@ async function giveUp(
   if (usedUp && !team.excuse(author, usedUp)) await freeze(shift, usedUp, why);
 }
 
+/** The target is frozen too, or it would go on drawing items until the cap on attempts ended the run. */
+async function leaveUnwritten(shift: Shift, item: Candidate): Promise<void> {
+  const reason = "No author is left for this target.";
+  await rejectEdit(shift.run, item, reason);
+  if (shift.team.active.length > 0 && item.operation !== "synergy" && item.targetId)
+    await freeze(shift, item.targetId, reason);
+}
+
 /** Takes one item from its brief to its outcome. */
 export async function workOn(shift: Shift, item: Candidate): Promise<void> {
   const { run, team } = shift;
@@ -122,7 +130,7 @@ export async function workOn(shift: Shift, item: Candidate): Promise<void> {
   // An interrupted author starts over. The answers that it has paid for are replayed.
   if (item.author !== null) await discardEdits(run, item);
   const author = team.chooseFor(item);
-  if (!author) return void (await rejectEdit(run, item, "No author is left for this target."));
+  if (!author) return leaveUnwritten(shift, item);
   const written = await write(shift, item, author);
   if (!written) return workOn(shift, { ...item, author: author.name });
   if (written.kind !== "edited") return giveUp(shift, item, author, written);

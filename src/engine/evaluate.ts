@@ -3,18 +3,20 @@ import { EvoError } from "../errors.ts";
 import { toProjectPath, toRepoPath } from "../git/repository.ts";
 import { worktreeStatus } from "../git/snapshot.ts";
 import { cleanWorktree } from "../git/worktree.ts";
-import type { Task, Turn } from "../measure/job.ts";
+import type { Site, Task, Turn } from "../measure/job.ts";
 import { ALL_CHECKS } from "../measure/runner.ts";
 import { contenderSamples } from "../stats/repeats.ts";
 import { type Candidate, isCharged } from "../store/candidates.ts";
 import { withLock } from "../store/lock.ts";
 import { addTo } from "../store/runs.ts";
 import { completeCalibration, evaluateSeed } from "./calibrate.ts";
+import { evaluatedTwin } from "./duplicates.ts";
 import type { Patience, STILL_RUNNING } from "./jobs.ts";
 import { logFolder } from "./logs.ts";
 import { fairFitness, yardstickFor } from "./machines.ts";
 import { failureOf, runInTurn, siteResult, watchedFiles, withTurn } from "./measuring.ts";
 import { hasWorktree, slotLockPath, worktreeOf } from "./pool.ts";
+import { withQueuedTurn } from "./queue.ts";
 import { recordResult } from "./record.ts";
 import { activeStateOf, change, type Run, stateOf, targetSpecs } from "./run.ts";
 import { standings } from "./standings.ts";
@@ -29,7 +31,10 @@ function variantTask(run: Run): Task {
   return { kind: "measure", checks: ALL_CHECKS, cascade: "variant", repeat };
 }
 
-async function measureVariant(run: Run, turn: Turn, submission: Submission): Promise<Submission> {
+/** Without a site, the candidate is settled already. */
+type Prepared = Submission & { site?: Site };
+
+async function prepare(run: Run, submission: Submission): Promise<Prepared> {
   const { candidate, changedFiles } = submission;
   if (candidate.status !== "open") return submission;
   const worktree = worktreeOf(run, candidate);
@@ -41,7 +46,12 @@ async function measureVariant(run: Run, turn: Turn, submission: Submission): Pro
     run,
     changedFiles.map((path) => toRepoPath(run.repo, path)),
   );
-  const site = { worktree, commit: candidate.commit, watched, logDir: logFolder(run, candidate) };
+  return { ...submission, site: { worktree, commit: candidate.commit, watched, logDir: logFolder(run, candidate) } };
+}
+
+async function measureVariant(run: Run, turn: Turn, { site, ...submission }: Prepared): Promise<Submission> {
+  if (!site) return submission;
+  const { candidate } = submission;
   const job = await runInTurn(run, turn, variantTask(run), [site], yardstickFor(run, candidate));
   const result = siteResult(job);
   return change(run, "candidate_measured", { branch: candidate.branch }, () => {
@@ -60,13 +70,23 @@ async function evaluateVariant(
   run: Run,
   open: Candidate,
   summary: string | undefined,
+  mayChange: boolean,
   signal: AbortSignal,
 ): Promise<Submission> {
   const submitted = await submit(run, open, summary);
   if (submitted.candidate.status !== "open") return submitted;
-  // A caller that was told `running` may have edited since, and what is measured must be the commit.
-  return withTurn(run, signal, async (turn) =>
-    measureVariant(run, turn, turn.waited ? await submit(run, submitted.candidate) : submitted),
+  if (mayChange) {
+    // A caller that was told `running` may have edited since, and what is measured must be the commit.
+    return withTurn(run, signal, async (turn) =>
+      measureVariant(run, turn, await prepare(run, turn.waited ? await submit(run, submitted.candidate) : submitted)),
+    );
+  }
+  // Nobody else can measure during a turn, so all that can be done ahead of it is.
+  const prepared = await prepare(run, submitted);
+  if (!prepared.site) return prepared;
+  return withQueuedTurn(run, signal, (turn) =>
+    // The same program may have been ahead in the queue.
+    evaluatedTwin(run, prepared.candidate) ? submit(run, prepared.candidate) : measureVariant(run, turn, prepared),
   );
 }
 
@@ -96,7 +116,8 @@ export function evaluate(
     if (isCharged(candidate) || candidate.life !== "new") return { candidate, ...files };
     activeStateOf(run);
     if (candidate.operation === "seed") return { candidate: await evaluateSeed(run, signal), ...files };
-    return evaluateVariant(run, candidate, summary, signal);
+    const mayChange = candidate.needsEdit || Number.isFinite(patience.seconds);
+    return evaluateVariant(run, candidate, summary, mayChange, signal);
   };
   return run.session.jobs.wait(
     `${run.id}/evaluate/${named.id}`,

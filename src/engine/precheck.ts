@@ -5,12 +5,13 @@ import { changesBetween } from "../git/objects.ts";
 import { toProjectPath } from "../git/repository.ts";
 import { cleanWorktree, switchWorktree } from "../git/worktree.ts";
 import type { Task } from "../measure/job.ts";
-import type { Candidate } from "../store/candidates.ts";
+import { type Candidate, candidateById } from "../store/candidates.ts";
 import { withLock } from "../store/lock.ts";
 import { evaluatedTwin, fingerprintOf } from "./duplicates.ts";
-import { runTask, siteResult } from "./measuring.ts";
+import { runInTurn, siteResult } from "./measuring.ts";
 import { policyViolation } from "./policy.ts";
 import { slotLockPath, worktreeOf } from "./pool.ts";
+import { withQueuedTurn } from "./queue.ts";
 import { describeEditable, rulesOf, scopeOf } from "./rules.ts";
 import { type Run, stateOf } from "./run.ts";
 import { saveEdits } from "./submit.ts";
@@ -51,7 +52,8 @@ export function precheck(
   signal: AbortSignal,
 ): Promise<{ problem: string; undone: boolean } | undefined> {
   const check = async (): Promise<{ problem: string; undone: boolean } | undefined> => {
-    const { commit, tree, changes, littered } = await saveEdits(run, item);
+    // Read again: an item as issued is not yet `ready`, and its worktree would be set up anew, over the edit.
+    const { commit, tree, changes, littered } = await saveEdits(run, candidateById(run.db, item.id));
     const violation = await policyViolation(run, item, commit, changes);
     if (violation) {
       await discardEdits(run, item);
@@ -73,7 +75,10 @@ export function precheck(
     );
     if (!failure && run.settings.build_cmd) {
       await cleanWorktree(worktree, commit, littered);
-      failure = siteResult(await runTask(run, BUILD_ONLY, [{ worktree, commit, watched: [] }], signal)).failure;
+      const sites = [{ worktree, commit, watched: [] }];
+      failure = siteResult(
+        await withQueuedTurn(run, signal, (turn) => runInTurn(run, turn, BUILD_ONLY, sites)),
+      ).failure;
       // Whatever the build wrote is no part of the edit.
       await switchWorktree(worktree, commit, item.branch);
     }

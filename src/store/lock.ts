@@ -1,4 +1,4 @@
-import { mkdirSync } from "node:fs";
+import { existsSync, mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import Sqlite from "better-sqlite3";
@@ -26,18 +26,72 @@ export function tryLock(path: string): Release | undefined {
   }
 }
 
-/** Waits for any one of the locks, and says which it got. */
-export async function lockAny(
-  paths: readonly string[],
-  signal?: AbortSignal,
-): Promise<{ index: number; release: Release }> {
+async function poll<T>(attempt: () => T | undefined, signal?: AbortSignal): Promise<T> {
   for (let wait = FIRST_WAIT_MS; ; wait = Math.min(2 * wait, LONGEST_WAIT_MS)) {
     signal?.throwIfAborted();
-    for (const [index, path] of paths.entries()) {
-      const release = tryLock(path);
-      if (release) return { index, release };
-    }
+    const result = attempt();
+    if (result) return result;
     await sleep(wait);
+  }
+}
+
+interface Held {
+  index: number;
+  release: Release;
+}
+
+function tryAny(paths: readonly string[]): Held | undefined {
+  for (const [index, path] of paths.entries()) {
+    const release = tryLock(path);
+    if (release) return { index, release };
+  }
+  return undefined;
+}
+
+/**
+ * Waits for any one of the locks, and says which it got. The first to wait holds a second lock that all others must
+ * pass, or a process that takes the lock again as soon as it has let go would keep it for ever.
+ */
+export async function lockAny(paths: readonly string[], signal?: AbortSignal): Promise<Held> {
+  signal?.throwIfAborted();
+  const gate = `${paths.at(-1)}.next`;
+  const uncontested = existsSync(gate) ? undefined : tryAny(paths);
+  if (uncontested) return uncontested;
+  const leaveGate = await poll(() => tryLock(gate), signal);
+  return poll(() => tryAny(paths), signal).finally(leaveGate);
+}
+
+/** Lets so many callers in this process in at once, in the order of their coming, without polling. */
+export class Line {
+  readonly #waiting = new Set<() => void>();
+  #free: number;
+
+  constructor(places: number) {
+    this.#free = places;
+  }
+
+  async enter(signal: AbortSignal): Promise<Release> {
+    signal.throwIfAborted();
+    if (this.#free > 0) this.#free--;
+    else await this.#wait(signal);
+    return () => {
+      const [admitNext] = this.#waiting;
+      if (admitNext) admitNext();
+      else this.#free++;
+    };
+  }
+
+  #wait(signal: AbortSignal): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const stopWaiting = (): void => {
+        this.#waiting.delete(stopWaiting);
+        signal.removeEventListener("abort", stopWaiting);
+        if (signal.aborted) reject(signal.reason);
+        else resolve();
+      };
+      this.#waiting.add(stopWaiting);
+      signal.addEventListener("abort", stopWaiting);
+    });
   }
 }
 
