@@ -1,6 +1,7 @@
 import { withDefaults } from "../../src/config/settings.ts";
 import { planGeneration } from "../../src/search/plan.ts";
 import { randomStream } from "../../src/search/random.ts";
+import { planRefill } from "../../src/search/refill.ts";
 import { selectSurvivors } from "../../src/search/select.ts";
 import { type Plan, type SearchSettings, startSearch, type Trial } from "../../src/search/state.ts";
 import { newTarget } from "../../src/search/temperature.ts";
@@ -36,13 +37,8 @@ export function evo(changes: Partial<SearchSettings> & { knowsNoise?: boolean; w
       const room = writers && writers - open.length;
       // The engine's own stream, so that a run through the MCP tools makes the very same choices.
       const random = randomStream(seed, "plan", generation, ...(room ? [issued - 1] : []));
-      const planned = planGeneration(state, {
-        generation,
-        slots: budget - issued,
-        progress: spent / budget,
-        settings: room ? { ...settings, pop_size: room, min_batch: room } : settings,
-        random,
-      });
+      const request = { generation, slots: budget - issued, progress: spent / budget, settings, random };
+      const planned = room ? planRefill(state, request, room) : planGeneration(state, request);
       open.push(...planned.plans.map((plan) => ({ ...plan, id: issued++, generation })));
       const due = open.splice(0, writers ? 1 : open.length);
       spent += due.length;

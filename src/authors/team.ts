@@ -58,6 +58,9 @@ export class Team {
     const able = this.#able(targetIdsOf(item)[0] ?? "");
     const earlier = able.find(({ name }) => name === item.author);
     if (earlier || able.length < 2) return earlier ?? able[0];
+    // Early wins could otherwise keep an author that the user named from ever being tried.
+    const untried = able.find(({ name }) => recentByAuthor(this.#run.db, this.#run.id, name, 1).length === 0);
+    if (untried) return untried;
     const random = randomStream(this.#run.settings.seed, "team", item.branch.slice(this.#run.refPrefix.length));
     return able[
       chooseArm(

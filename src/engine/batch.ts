@@ -4,6 +4,7 @@ import { EvoError } from "../errors.ts";
 import { refsBelow } from "../git/refs.ts";
 import { planGeneration } from "../search/plan.ts";
 import { randomStream } from "../search/random.ts";
+import { planRefill } from "../search/refill.ts";
 import type { Plan, SearchState } from "../search/state.ts";
 import { type Candidate, candidateById, candidates, isCharged } from "../store/candidates.ts";
 import { withLock } from "../store/lock.ts";
@@ -49,11 +50,11 @@ async function branchNamer(run: Run, generation: number): Promise<(plan: Plan) =
 async function planItems(run: Run, justUsed: readonly (number | null)[], size?: number): Promise<void> {
   const state = stateOf(run);
   const { generation, search, totalEvals } = state;
-  const settings = size ? { ...run.settings, pop_size: size, min_batch: size } : run.settings;
+  const { settings } = run;
   // A generation that is refilled is planned more than once.
   const random = randomStream(settings.seed, "plan", generation, ...(size ? [state.attempts] : []));
   const request = { generation, slots: issuable(run, state), progress: totalEvals / settings.max_fe, settings, random };
-  const planned = planGeneration(search, request);
+  const planned = size ? planRefill(search, request, size) : planGeneration(search, request);
   await issue(run, planned.plans, { search: planned.state, justUsed });
 }
 

@@ -43,18 +43,28 @@ esac`;
   expect(JSON.stringify(calls())).not.toContain("dummy-key");
 });
 
-test("several writers keep to the budget, merge their wins, and leave a failing author behind", async () => {
+test("several writers keep to the budget, and wins that arrive apart are merged", async () => {
   const targets = ["a", "b"].map((id) => ({ id, file: id }));
-  const { run, repo, calls, charged } = project({ targets });
-  const { stdout, stderr } = await run(GOOD, "--author=cmd:exit 3", "--writers=3", "--max-evals=12");
-  const { verdict, result_branch } = JSON.parse(stdout || stderr);
-  expect(verdict).toBe("improved");
-  expect(charged()).toHaveLength(12);
-  expect(charged().some(({ operation }) => operation === "synergy")).toBe(true);
-  expect(git(repo, "diff", "--name-only", "main", result_branch)).toBe("a\nb");
+  // Each target can win once, and b, the greater win, only after a's has been selected.
+  const script = `case "$EVO_TARGET_FILE $(head -1 "$EVO_BRIEF")" in
+  a*gen-0/*) echo 90 > a ;;
+  b*gen-0/*) until [ -e "$HOME/later" ]; do sleep 0.05; done; echo 50 > b ;;
+  *) touch "$HOME/later"; echo $((1000 + $$)) > "$EVO_TARGET_FILE" ;;
+esac`;
+  const { run, repo, charged } = project({ targets, synergy_interval: 100 }, { "edit.sh": script });
+  const { stdout, stderr } = await run("--author=cmd:sh edit.sh", "--writers=2", "--max-evals=10");
+  expect(charged(), stderr).toHaveLength(10);
+  const { result_branch } = JSON.parse(stdout);
+  expect(["a", "b"].map((file) => git(repo, "show", `${result_branch}:${file}`))).toEqual(["90", "50"]);
+});
+
+test("an author that keeps failing yields to one that works", async () => {
+  const { run, calls, charged } = project();
+  expect((await run("--author=cmd:exit 3", GOOD, "--writers=1", "--max-evals=9")).exitCode).toBe(0);
+  expect(charged()).toHaveLength(9);
   const failed = calls().filter(({ status }) => status === "failed").length;
   expect(failed).toBeGreaterThan(0);
-  expect(failed).toBeLessThan(calls().length / 2);
+  expect(failed).toBeLessThan(4);
 });
 
 test("a run whose author never edits ends and says why", async () => {

@@ -1,16 +1,19 @@
 import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import { dirname, join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { sumProject } from "../authors/unattended.ts";
 import { evo } from "../support/evo.ts";
-import { scratch, write } from "../support/scratch.ts";
+import { write } from "../support/scratch.ts";
 import { clientPath, isolated } from "./clients.ts";
 import { startMockModel } from "./mock-model.ts";
 
 /** One variant by the real CLI, for a user who has also set Evo up as its MCP server. */
 async function runWith(client, model, variables, homeFiles = {}) {
-  const home = scratch("home");
+  // Codex cannot set up its sandbox from a home in the system's temporary folder.
+  const home = mkdtempSync("/var/tmp/evo-test-home-");
+  onTestFinished(() => rmSync(home, { recursive: true, force: true, maxRetries: 5 }));
   write(home, homeFiles);
   const { env } = isolated(home, { ...variables, EVO_STATE_DIR: join(home, "state") });
   env.PATH += `:${dirname(clientPath(client))}`;
@@ -35,7 +38,8 @@ test("Claude Code edits with file tools alone, and its cost is recorded", async 
   const run = await runWith("claude", "haiku", variables);
   expectOneEdit(run, model);
   expect(model.requests[0].model).toContain("haiku");
-  expect(model.requests[0].tools.map(({ name }) => name).sort()).toEqual(["Edit", "Glob", "Grep", "Read", "Write"]);
+  const offered = model.requests[0].tools.map(({ name }) => name).filter((name) => name !== "DeferredToolPlaceholder");
+  expect(offered.sort()).toEqual(["Edit", "Glob", "Grep", "Read", "Write"]);
   expect(run.calls()[0].cost).toBeGreaterThan(0);
 });
 
