@@ -2,6 +2,7 @@
 import { realpathSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { z } from "zod";
+import { RESEARCH_TOOLS } from "../src/research/tools.ts";
 import { TOOLS } from "../src/tools/registry.ts";
 import type { Effect, Tool } from "../src/tools/tool.ts";
 
@@ -68,7 +69,8 @@ function section(tool: Tool): string {
 }
 
 export function toolReference(): string {
-  return `${[INTRODUCTION, ...TOOLS.map(section)].join("\n\n")}\n`;
+  const research = "# The research toolset\n\nThese are [off by default](research.md).";
+  return `${[INTRODUCTION, ...TOOLS.map(section), research, ...RESEARCH_TOOLS.map(section)].join("\n\n")}\n`;
 }
 
 if (realpathSync(process.argv[1] ?? ".") === fileURLToPath(import.meta.url))

@@ -2,7 +2,7 @@ import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { EvoError, UsageError } from "../errors.ts";
 
-type Loader = () => Promise<{ define(command: Command): void }>;
+type Loader = () => Promise<{ define(command: Command): void | Promise<void> }>;
 
 /** A command's module is loaded only when it is called, so that quick commands start quickly. */
 const COMMANDS: Record<string, Loader> = {
@@ -35,7 +35,7 @@ async function main(): Promise<void> {
     .exitOverride();
   const called = Object.entries(COMMANDS).filter(([name]) => name === process.argv[2]);
   for (const [name, load] of called.length > 0 ? called : Object.entries(COMMANDS))
-    (await load()).define(program.command(name));
+    await (await load()).define(program.command(name));
   await program.parseAsync();
 }
 

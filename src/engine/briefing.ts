@@ -9,6 +9,7 @@ import type { Entry } from "../memory/layout.ts";
 import { inTurns, type ReadFile, readFolder, recall } from "../memory/recall.ts";
 import type { Operation } from "../search/operations.ts";
 import { type Candidate, candidateById, recentOfTarget, targetIdsOf } from "../store/candidates.ts";
+import { searchPapers, termsOf } from "../store/papers.ts";
 import { olderSiblings } from "../store/siblings.ts";
 import { oneLine } from "../text/clip.ts";
 import { codeParts } from "./brief-code.ts";
@@ -18,6 +19,8 @@ import { candidateFolder, memoryRoot, type Run, targetSpecs } from "./run.ts";
 
 const MAX_SIBLINGS = 60;
 const RECENT_FAILURES = 5;
+const MAX_PAPERS = 3;
+const STEM_LENGTH = 5;
 
 export function briefPath(run: Run, candidate: Candidate): string {
   return join(candidateFolder(run, candidate), "brief.md");
@@ -76,6 +79,23 @@ function feedbackEntries(run: Run, item: Candidate, parent: Candidate): Entry[] 
   ].filter(({ verbatim }) => verbatim.trim() !== "");
 }
 
+/** One shared word is chance, so a paper must share two with what is said of the targets. */
+function paperEntries(run: Run, targets: readonly TargetSpec[]): Entry[] {
+  const about = [
+    ...targets.flatMap((target) => [target.function, target.id, target.description, target.hint]),
+    run.settings.goal,
+  ].join(" ");
+  const stems = (text: string): Set<string> => new Set(termsOf(text).map((term) => term.slice(0, STEM_LENGTH)));
+  const wanted = stems(about);
+  return searchPapers(run.db, about, 3 * MAX_PAPERS)
+    .filter(
+      ({ title, abstract }) =>
+        [...stems(`${title} ${abstract}`)].filter((stem) => wanted.has(stem)).length >= Math.min(2, wanted.size),
+    )
+    .slice(0, MAX_PAPERS)
+    .map(({ id, title, abstract }) => `- ${oneLine(title)} (${oneLine(id)}): ${oneLine(abstract, 500)}`);
+}
+
 async function memoryParts(run: Run, targets: readonly TargetSpec[]): Promise<Brief> {
   const root = memoryRoot(run);
   const known = await run.session.remembered(`memory ${root}`, async () => new Map<string, ReadFile>());
@@ -115,11 +135,15 @@ async function composeBrief(run: Run, item: Candidate, operation: Operation, par
       ...angleEntries(run, item, parent, siblings),
       ...targets.flatMap(targetEntries),
     ],
-    directions: run.settings.directions.flatMap((direction) => bullet("Direction", direction)),
+    directions: [
+      ...run.settings.directions,
+      ...(run.settings.system_message ? [run.settings.system_message] : []),
+    ].flatMap((direction) => bullet("Direction", direction)),
     rules: ruleEntries(run, item),
     commands: await commandEntries(run, item, targets),
     siblings: siblingEntries(run, parent, siblings),
     feedback: feedbackEntries(run, item, parent),
+    papers: paperEntries(run, targets),
     ...(await codeParts(run, item, targets)),
     ...(await memoryParts(run, targets)),
   };

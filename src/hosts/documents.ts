@@ -22,7 +22,9 @@ export function documentsFor({ skills, role, rules }: Layout, launch: Launch): D
   const rulesText = readFileSync(packagePath("plugin/AGENTS.md"), "utf8").replaceAll("\r\n", "\n");
   const localised = (text: string): string => text.replaceAll("npx --no -- evo", () => cliCommand(launch));
   const documents = [
-    ...bundledSkills().map(({ name, text }) => ({ file: join(skills, name, "SKILL.md"), text })),
+    ...[undefined, ...launch.toolsets]
+      .flatMap((toolset) => bundledSkills(toolset))
+      .map(({ name, text }) => ({ file: join(skills, name, "SKILL.md"), text })),
     ...(role ? bundledRoles().map(role) : []),
     ...(rules?.head === undefined ? [] : [{ file: rules.file, text: rules.head + rulesText }]),
   ].map(({ file, text }): Document => ({ kind: "files", file, text: localised(text) }));

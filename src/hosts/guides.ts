@@ -26,10 +26,12 @@ function readGuide(...path: string[]): Guide {
   return { name, description, argumentHint, body, text };
 }
 
-export function bundledSkills(): Guide[] {
-  return readdirSync(packagePath("skills"))
+/** The everyday skills, or those that come with a toolset. */
+export function bundledSkills(toolset?: string): Guide[] {
+  const folder = toolset ? `plugin/${toolset}-skills` : "skills";
+  return readdirSync(packagePath(folder))
     .sort()
-    .map((name) => readGuide("skills", name, "SKILL.md"));
+    .map((name) => readGuide(folder, name, "SKILL.md"));
 }
 
 export function bundledRoles(): Guide[] {

@@ -14,6 +14,7 @@ export interface Launch {
   node: string;
   cli: string;
   serverArgs: string[];
+  toolsets: readonly string[];
   stateDir: string;
   searchPath: string;
   /** Set when Evo runs from npx's cache, which npm may empty at any time. */
@@ -32,7 +33,7 @@ function copyOutOfCache(machine: Machine): Launch["copy"] {
   return { from, to: join(copiesFolder(machine), `${manifest.version}-${build}`) };
 }
 
-export function launchOn(machine: Machine, serverFlags: readonly string[] = []): Launch {
+export function launchOn(machine: Machine, toolsets: readonly string[] = []): Launch {
   const copy = copyOutOfCache(machine);
   const stable = (path: string): string =>
     copy && path.startsWith(copy.from) ? join(copy.to, path.slice(copy.from.length)) : path;
@@ -43,7 +44,8 @@ export function launchOn(machine: Machine, serverFlags: readonly string[] = []):
   return {
     node,
     cli: stable(packagePath("bin/evo.js")),
-    serverArgs: [stable(packagePath("bin/evo-engine.js")), ...serverFlags],
+    serverArgs: [stable(packagePath("bin/evo-engine.js")), ...toolsets.map((name) => `--toolsets=${name}`)],
+    toolsets,
     stateDir: stateDirectory(machine.env),
     searchPath: [...new Set(folders)].join(delimiter),
     copy,

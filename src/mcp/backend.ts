@@ -1,20 +1,26 @@
 import type { CallToolResult } from "@modelcontextprotocol/sdk/types.js";
 import { Session } from "../engine/session.ts";
 import { answerHost } from "../tools/call.ts";
+import type { Tool } from "../tools/tool.ts";
+import { type ToolsetName, toolsWith } from "../toolsets.ts";
 import { MemoryResources, type Notifier } from "./resources.ts";
 
 /** The part of the server that needs the engine. It is loaded on the first call. */
 export class Backend {
   readonly #session = new Session();
   readonly #calls = new Set<Promise<unknown>>();
+  readonly #tools: Promise<Tool[]>;
   readonly resources: MemoryResources;
 
-  constructor(notifier: Notifier) {
+  constructor(notifier: Notifier, toolsets: readonly ToolsetName[]) {
+    this.#tools = toolsWith(toolsets);
     this.resources = new MemoryResources(this.#session, notifier);
   }
 
   async callTool(name: string, args: unknown, signal: AbortSignal): Promise<CallToolResult> {
-    const call = answerHost(name, args, { session: this.#session, signal, waitToEnd: false });
+    const call = this.#tools.then((tools) =>
+      answerHost(tools, name, args, { session: this.#session, signal, waitToEnd: false }),
+    );
     this.#calls.add(call);
     const { isError, value } = await call;
     this.#calls.delete(call);

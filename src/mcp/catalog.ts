@@ -3,16 +3,30 @@ import manifest from "../../package.json" with { type: "json" };
 import { bundledSkills, type Guide } from "../hosts/guides.ts";
 import { listingOf } from "../tools/listing.ts";
 import { TOOLS } from "../tools/registry.ts";
+import type { Tool } from "../tools/tool.ts";
+import { TOOLSET_NAMES, toolset } from "../toolsets.ts";
 
-export interface Catalog {
-  version: string;
+export interface Offer {
   tools: Listing[];
   skills: Omit<Guide, "text">[];
 }
 
+export interface Catalog extends Offer {
+  version: string;
+  toolsets: Record<string, Offer>;
+}
+
+function offerOf(tools: readonly Tool[], skills: readonly Guide[]): Offer {
+  return { tools: tools.map(listingOf), skills: skills.map(({ text: _, ...skill }) => skill) };
+}
+
+const toolsets = await Promise.all(
+  TOOLSET_NAMES.map(async (name) => [name, offerOf(await toolset(name), bundledSkills(name))]),
+);
+
 /** The build replaces this module with its value, so the server can list its tools without loading the engine. */
 export const catalog: Catalog = {
   version: manifest.version,
-  tools: TOOLS.map(listingOf),
-  skills: bundledSkills().map(({ text: _, ...skill }) => skill),
+  ...offerOf(TOOLS, bundledSkills()),
+  toolsets: Object.fromEntries(toolsets),
 };

@@ -11,6 +11,7 @@ import {
   SubscribeRequestSchema,
   UnsubscribeRequestSchema,
 } from "@modelcontextprotocol/sdk/types.js";
+import type { ToolsetName } from "../toolsets.ts";
 import type { Backend } from "./backend.ts";
 import { catalog } from "./catalog.ts";
 import { getPrompt, listPrompts } from "./prompts.ts";
@@ -22,7 +23,9 @@ const INSTRUCTIONS =
   "line. Never edit the user's own checkout, the benchmark or the tests.";
 
 /** Serves MCP on stdio until the host closes stdin or ends the process. */
-export async function serve(): Promise<void> {
+export async function serve(toolsets: readonly ToolsetName[]): Promise<void> {
+  const offers = [catalog, ...toolsets.flatMap((name) => catalog.toolsets[name] ?? [])];
+  const [tools, skills] = [offers.flatMap((offer) => offer.tools), offers.flatMap((offer) => offer.skills)];
   const server = new Server(
     { name: "evo-engine", version: catalog.version },
     {
@@ -32,17 +35,19 @@ export async function serve(): Promise<void> {
   );
   let backend: Promise<Backend> | undefined;
   const loaded = (): Promise<Backend> => {
-    backend ??= import("./backend.ts").then((module) => new module.Backend(server));
+    backend ??= import("./backend.ts").then((module) => new module.Backend(server, toolsets));
     return backend;
   };
   const closing = new AbortController();
 
-  server.setRequestHandler(ListToolsRequestSchema, () => ({ tools: catalog.tools }));
+  server.setRequestHandler(ListToolsRequestSchema, () => ({ tools }));
   server.setRequestHandler(CallToolRequestSchema, async ({ params }, { signal }) =>
     (await loaded()).callTool(params.name, params.arguments, AbortSignal.any([signal, closing.signal])),
   );
-  server.setRequestHandler(ListPromptsRequestSchema, () => ({ prompts: listPrompts() }));
-  server.setRequestHandler(GetPromptRequestSchema, ({ params }) => getPrompt(params.name, params.arguments?.request));
+  server.setRequestHandler(ListPromptsRequestSchema, () => ({ prompts: listPrompts(skills) }));
+  server.setRequestHandler(GetPromptRequestSchema, ({ params }) =>
+    getPrompt(skills, params.name, params.arguments?.request),
+  );
   server.setRequestHandler(ListResourcesRequestSchema, async () => (await loaded()).resources.list());
   server.setRequestHandler(ListResourceTemplatesRequestSchema, () => ({ resourceTemplates: [] }));
   server.setRequestHandler(ReadResourceRequestSchema, async ({ params }) =>

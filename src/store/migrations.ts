@@ -130,6 +130,68 @@ export const MIGRATIONS: readonly string[] = [
   CREATE INDEX calls_by_key ON calls (run_id, key);
   CREATE INDEX calls_by_author ON calls (run_id, author, cost);
 
+  CREATE TABLE papers (
+    number INTEGER PRIMARY KEY,
+    id TEXT NOT NULL UNIQUE,
+    title TEXT NOT NULL,
+    abstract TEXT NOT NULL,
+    authors TEXT NOT NULL,
+    year INTEGER,
+    bibtex TEXT,
+    source_url TEXT
+  ) STRICT;
+  CREATE VIRTUAL TABLE paper_index USING fts5(title, abstract, authors, tokenize = 'porter unicode61 remove_diacritics 2');
+  CREATE TRIGGER papers_are_indexed AFTER INSERT ON papers BEGIN
+    INSERT INTO paper_index (rowid, title, abstract, authors) VALUES (new.number, new.title, new.abstract, new.authors);
+  END;
+  CREATE TRIGGER papers_are_indexed_again AFTER UPDATE ON papers BEGIN
+    UPDATE paper_index SET title = new.title, abstract = new.abstract, authors = new.authors WHERE rowid = new.number;
+  END;
+
+  CREATE TABLE experiments (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    run_id TEXT NOT NULL REFERENCES runs ON DELETE CASCADE,
+    branch TEXT NOT NULL,
+    "commit" TEXT NOT NULL,
+    command TEXT NOT NULL,
+    dataset TEXT,
+    status TEXT NOT NULL,
+    samples TEXT NOT NULL,
+    machine TEXT,
+    reason TEXT,
+    created_at TEXT NOT NULL
+  ) STRICT;
+
+  CREATE TABLE named_benchmarks (
+    run_id TEXT NOT NULL REFERENCES runs ON DELETE CASCADE,
+    name TEXT NOT NULL,
+    requirement TEXT NOT NULL,
+    branch TEXT NOT NULL,
+    command TEXT,
+    PRIMARY KEY (run_id, name)
+  ) STRICT;
+
+  CREATE TABLE published_results (
+    dataset TEXT NOT NULL,
+    method TEXT NOT NULL,
+    metric TEXT NOT NULL,
+    value REAL NOT NULL,
+    direction TEXT NOT NULL,
+    source TEXT NOT NULL,
+    PRIMARY KEY (dataset, method, metric)
+  ) STRICT;
+
+  CREATE TABLE forests (
+    id TEXT PRIMARY KEY,
+    run_id TEXT NOT NULL REFERENCES runs ON DELETE CASCADE,
+    summary TEXT NOT NULL,
+    round INTEGER NOT NULL,
+    max_rounds INTEGER NOT NULL,
+    nodes TEXT NOT NULL,
+    points TEXT NOT NULL,
+    contributions TEXT NOT NULL
+  ) STRICT;
+
   CREATE TABLE events (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     run_id TEXT NOT NULL,

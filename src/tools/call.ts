@@ -2,7 +2,6 @@ import { join } from "node:path";
 import { EvoError, messageOf, UsageError } from "../errors.ts";
 import { keepEnd, keepStart, oneLine } from "../text/clip.ts";
 import { fitResult } from "./fit.ts";
-import { TOOLS } from "./registry.ts";
 import type { Tool, ToolContext } from "./tool.ts";
 
 const CAUSE_BYTES = 3000;
@@ -15,12 +14,12 @@ function errorText(error: unknown): string {
   return keepStart(message, CAUSE_BYTES) + keepEnd(message, REMEDY_BYTES);
 }
 
-export function toolNamed(name: string): Tool {
-  const tool = TOOLS.find((known) => known.name === name);
+export function toolNamed(tools: readonly Tool[], name: string): Tool {
+  const tool = tools.find((known) => known.name === name);
   if (tool) return tool;
   throw new UsageError(
     `There is no tool '${oneLine(name)}'.`,
-    `The tools are: ${TOOLS.map((known) => known.name).join(", ")}.`,
+    `The tools are: ${tools.map((known) => known.name).join(", ")}.`,
   );
 }
 
@@ -30,9 +29,14 @@ export interface HostAnswer {
 }
 
 /** Calls a tool for an agent host: the answer is always one JSON object that fits its context. */
-export async function answerHost(name: string, args: unknown, context: ToolContext): Promise<HostAnswer> {
+export async function answerHost(
+  tools: readonly Tool[],
+  name: string,
+  args: unknown,
+  context: ToolContext,
+): Promise<HostAnswer> {
   try {
-    const result = await toolNamed(name).call(args, context);
+    const result = await toolNamed(tools, name).call(args, context);
     return { isError: false, value: { ...fitResult(result, join(context.session.stateDir, "results")) } };
   } catch (error) {
     const expected = error instanceof EvoError || context.signal.aborted;

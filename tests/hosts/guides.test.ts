@@ -3,11 +3,14 @@ import { expect, test } from "vitest";
 import { settingsInputSchema } from "../../src/config/settings.ts";
 import { bundledRoles, bundledSkills } from "../../src/hosts/guides.ts";
 import { packagePath } from "../../src/installation.ts";
-import { TOOLS } from "../../src/tools/registry.ts";
+import { toolsWith } from "../../src/toolsets.ts";
 import { startServer } from "../support/evo.ts";
 import { read, scratch } from "../support/scratch.ts";
 
+const TOOLS = await toolsWith(["research"]);
+
 const guides = [
+  ...bundledSkills("research"),
   ...bundledSkills(),
   ...bundledRoles(),
   { name: "AGENTS.md", body: read(packagePath("plugin/AGENTS.md")) },
@@ -36,7 +39,9 @@ test.each(guides)("$name names only tools, arguments and fields that exist", ({ 
   );
 
   // "Call `tool` with `a`, `b` and `c`" must name that very tool's arguments.
-  for (const [, name, listed] of body.matchAll(/`(evo_\w+)` with ((?:(?:the |its )?`\w+`(?:, | and )?)+)(?! as )/g)) {
+  for (const [, name, listed] of body.matchAll(
+    /`([a-z]+_\w+)` with ((?:(?:the |its )?`\w+`(?:, | and )?)+)(?! as )/g,
+  )) {
     const accepted = Object.keys(TOOLS.find((tool) => tool.name === name).input.shape);
     for (const [, argument] of listed.matchAll(/`(\w+)`/g)) expect(accepted, name).toContain(argument);
   }

@@ -4,7 +4,7 @@ import { messageOf, UsageError } from "../../errors.ts";
 import { decodeText } from "../../text/encoding.ts";
 import { toolNamed } from "../../tools/call.ts";
 import { listingOf } from "../../tools/listing.ts";
-import { TOOLS } from "../../tools/registry.ts";
+import { TOOLSET_NAMES, toolsWith } from "../../toolsets.ts";
 import { jsonOption, withEngine } from "../context.ts";
 import { print, table } from "../output.ts";
 
@@ -19,23 +19,24 @@ async function readArguments(text: string): Promise<unknown> {
   }
 }
 
-export function define(command: Command): void {
+export async function define(command: Command): Promise<void> {
+  const tools = await toolsWith(TOOLSET_NAMES);
   command
     .description("call any tool from a shell and wait for its JSON result")
     .argument("[tool]", "its name; without one, list the tools")
     .argument("[json]", "its arguments, or - to read them from stdin", "{}")
     .addOption(jsonOption())
     .addHelpText("after", () => {
-      const tool = TOOLS.find(({ name }) => command.args.includes(name));
+      const tool = tools.find(({ name }) => command.args.includes(name));
       if (!tool) return "\nFor a tool's arguments: evo call TOOL --help";
       return `\n${tool.name}: ${tool.description}\n\nArguments: ${JSON.stringify(listingOf(tool).inputSchema)}\n\nReturns ${tool.returns}.`;
     })
     .action(async (name: string | undefined, text: string, flags: { json?: boolean }) => {
       if (!name) {
-        const rows = TOOLS.map((tool) => [tool.name, tool.description.split(/(?<=\.) /)[0] ?? ""]);
-        return print(flags, { tools: TOOLS.map(listingOf) }, () => table(rows));
+        const rows = tools.map((tool) => [tool.name, tool.description.split(/(?<=\.) /)[0] ?? ""]);
+        return print(flags, { tools: tools.map(listingOf) }, () => table(rows));
       }
-      const [tool, args] = [toolNamed(name), await readArguments(text)];
+      const [tool, args] = [toolNamed(tools, name), await readArguments(text)];
       return withEngine(async (context) => print({ json: true }, await tool.call(args, context), String));
     });
 }

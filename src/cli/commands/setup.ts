@@ -13,6 +13,7 @@ interface Flags {
   dryRun?: boolean;
   remove?: boolean;
   statusline?: boolean;
+  research?: boolean;
   json?: boolean;
 }
 
@@ -49,7 +50,7 @@ function run(flags: Flags): void {
   const hasStatusLine = (host: Host): boolean => host.layouts(machine, flags.scope).some((layout) => layout.statusLine);
   if (flags.statusline && !hosts.some(hasStatusLine))
     throw new UsageError("Only Claude Code has a status line.", "Add --platform claude, or leave out --statusline.");
-  const request = { ...flags, machine, launch: launchOn(machine) };
+  const request = { ...flags, machine, launch: launchOn(machine, flags.research ? ["research"] : []) };
   const results = hosts.map((host) => ({ host, result: setUp(host, request) }));
   const data = { scope: flags.scope, dry_run: flags.dryRun ?? false, hosts: results.map(({ result }) => result) };
   print(
@@ -68,6 +69,7 @@ export function define(command: Command): void {
     .addOption(
       new Option("--scope <scope>", "for you, or for this folder").choices(["user", "project"]).default("user"),
     )
+    .option("--research", "also turn on the research tools, and install their skills")
     .option("--dry-run", "list the changes without making them")
     .option("--remove", "undo what setup made")
     .addOption(

@@ -109,7 +109,10 @@ export function readMetrics(output: BenchmarkOutput, request: ReadRequest): Read
       const baseline = request.pin?.metrics.find(({ name }) => name === choice.name);
       return take(choice, baseline, !objectives.includes(choice.name));
     });
-    const metrics = new Map([...metricsIn(used, taken, false), ...builtIns]);
+    // With only built-in objectives no source is chosen, but what the command printed is still of interest.
+    const telling =
+      choices.length > 0 ? used : sources.filter((source) => metricsIn([source], [], false).size > 0).slice(0, 1);
+    const metrics = new Map([...metricsIn(telling, taken, false), ...builtIns]);
     return {
       ok: true,
       values: request.objectives.flatMap((name) => metrics.get(name) ?? []),
