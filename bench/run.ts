@@ -1,7 +1,7 @@
 // `npm run bench -- NAME...` measures the named targets, or all. It fails when one is missed.
 import type { Figure } from "./support/figure.ts";
 
-const BENCHES = ["startup", "overhead", "overlap", "scaling", "output-memory", "noise", "noise-engine"];
+const BENCHES = ["startup", "overhead", "overlap", "scaling", "output-memory", "noise", "noise-engine", "queue"];
 
 function line({ name, value, atMost, atLeast }: Figure): string {
   const shown = `  ${name}: ${Number(value.toPrecision(3))}`;

@@ -21,6 +21,7 @@ const COMMANDS: Record<string, Loader> = {
   boost: () => import("./commands/steer.ts"),
   runs: () => import("./commands/runs.ts"),
   clean: () => import("./commands/clean.ts"),
+  worker: () => import("./commands/worker.ts"),
   setup: () => import("./commands/setup.ts"),
   doctor: () => import("./commands/doctor.ts"),
   statusline: () => import("./commands/statusline.ts"),

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { z } from "zod";
 import type { Status } from "../../engine/status.ts";
 import { formatFitness, formatGain } from "../../text/numbers.ts";
 import { getStatus } from "../../tools/core/get-status.ts";
@@ -6,7 +7,22 @@ import { type RunFlags, withEngine, withRunFlags } from "../context.ts";
 import { paragraphs, print, table } from "../output.ts";
 import { frontSummary, warningsSummary } from "../summaries.ts";
 
-function summary(status: Status): string {
+const workersSchema = z.array(z.object({ name: z.string(), labels: z.array(z.string()), busy: z.boolean() }));
+
+/** Workers are a table. Whatever else an executor tells is shown as it comes. */
+function executorSummary({ kind, workers, ...rest }: Record<string, unknown>): string {
+  const facts = Object.entries({ Executor: kind, ...rest })
+    .filter(([, value]) => value !== undefined)
+    .map(([name, value]) => [name, typeof value === "string" ? value : JSON.stringify(value)]);
+  const rows = (workersSchema.safeParse(workers).data ?? []).map(({ name, labels, busy }) => [
+    name,
+    busy ? "busy" : "idle",
+    labels.join(", "),
+  ]);
+  return paragraphs(table(facts), rows.length > 0 && table([["Worker", "State", "Labels"], ...rows]));
+}
+
+function summary(status: Status & { executor?: Record<string, unknown> }): string {
   const { objectives, seed_obj, best_obj_overall, total_evals } = status;
   const values = (fitness: number[] | null): string =>
     fitness ? formatFitness(fitness, objectives, seed_obj) : "not measured yet";
@@ -41,6 +57,7 @@ function summary(status: Status): string {
     table(overview),
     targets.length > 0 && table([["Target", "Status", "Temperature", "Stagnation", "Best"], ...targets]),
     objectives.length > 1 && frontSummary(status),
+    status.executor !== undefined && executorSummary(status.executor),
     warningsSummary(status.warnings),
   );
 }

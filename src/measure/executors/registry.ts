@@ -4,6 +4,7 @@ import { localExecutor } from "./local.ts";
 
 const EXECUTORS: Partial<Record<Settings["executor"], (context: ExecutorContext) => Promise<Executor>>> = {
   local: async ({ settings, stateDir }) => localExecutor(settings, stateDir),
+  queue: async (context) => (await import("./queue/executor.ts")).queueExecutor(context),
 };
 
 export function openExecutor(context: ExecutorContext): Promise<Executor> {
