@@ -60,6 +60,8 @@ await Promise.all([
     banner: { js: 'import { createRequire } from "node:module"; const require = createRequire(import.meta.url);' },
     plugins: [precomputedCatalog, withoutLocales, withoutAjv],
   }),
+  // What a Slurm node runs. Apart from the rest, it cannot share a chunk that loads SQLite.
+  build({ ...common, entryPoints: { "slurm-job": "src/measure/executors/slurm/main.ts" }, plugins: [withoutLocales] }),
   build({
     ...common,
     entryPoints: { evo: "src/cli/main.ts", backend: "src/mcp/backend.ts" },

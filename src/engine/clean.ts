@@ -4,6 +4,7 @@ import { type RefUpdate, readRefs, updateRefs } from "../git/refs.ts";
 import { removeWorktrees } from "../git/worktree.ts";
 import { candidates, candidatesWithLife, isCharged } from "../store/candidates.ts";
 import { lockAny, type Release, tryLock } from "../store/lock.ts";
+import { cancelJobs } from "./measuring.ts";
 import { hasWorktree, lockSlotBriefly, poolFolder } from "./pool.ts";
 import { archiveRef, pointing, syncRefs, tagReceipts } from "./refs.ts";
 import { change, lockPath, type Run, runFolder, seedBranch, stateOf } from "./run.ts";
@@ -15,6 +16,7 @@ async function removePool(run: Run, releases: Release[]): Promise<void> {
     releases.push(await lockSlotBriefly(run, item));
     if (!isCharged(item) && hasWorktree(run, item)) await saveEdits(run, item);
   }
+  await cancelJobs(run);
   removeWorktrees(run.repo, poolFolder(run));
 }
 

@@ -9,6 +9,7 @@ import { formatFitness, formatGain } from "../text/numbers.ts";
 import { stopReason } from "./budget.ts";
 import { describeStep, stepsTo } from "./experience.ts";
 import type { Patience, STILL_RUNNING } from "./jobs.ts";
+import { cancelJobs } from "./measuring.ts";
 import { publish } from "./publish.ts";
 import { change, lockPath, type Run, stateOf, updateRun, withRunLock } from "./run.ts";
 import { selectGeneration } from "./select.ts";
@@ -76,6 +77,8 @@ async function conclude(run: Run, request: FinishRequest, signal: AbortSignal): 
     resultBranch: handsBack ? `evo-result-${run.id}-${candidateById(run.db, judgement.winnerId).evaluation}` : null,
     resultCommit: handsBack ? await commitResult(run, judgement) : null,
   };
+  // Not earlier: among them may be this very verification, which a killed process submitted.
+  await cancelJobs(run);
   await withRunLock(run, async () => {
     // Another process may have opened a generation during the verification.
     await selectGeneration(run);

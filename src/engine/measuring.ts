@@ -1,4 +1,5 @@
 import { isProtected } from "../code/policy.ts";
+import { EvoError } from "../errors.ts";
 import { listFiles } from "../git/objects.ts";
 import { toProjectPath } from "../git/repository.ts";
 import { type Failure, failure } from "../measure/bench.ts";
@@ -6,7 +7,7 @@ import { openExecutor } from "../measure/executors/registry.ts";
 import type { Executor, JobResult, Site, SiteResult, Task, Turn, Yardstick } from "../measure/job.ts";
 import { addTo } from "../store/runs.ts";
 import { rulesOf } from "./rules.ts";
-import { change, type Run, runFolder, stateOf, targetSpecs } from "./run.ts";
+import { addWarning, change, type Run, runFolder, stateOf, targetSpecs } from "./run.ts";
 
 export function executorOf(run: Run): Promise<Executor> {
   const { id: runId, repo, settings, db, session } = run;
@@ -20,6 +21,16 @@ export function executorOf(run: Run): Promise<Executor> {
     stateDir: session.stateDir,
   };
   return session.resource(`executor ${runId} ${context.seedCommit}`, () => openExecutor(context));
+}
+
+/** Ends what the run still has on a cluster. A cluster out of reach must not keep the run from ending. */
+export async function cancelJobs(run: Run): Promise<void> {
+  try {
+    await (await executorOf(run)).cancelAll?.();
+  } catch (error) {
+    if (!(error instanceof EvoError)) throw error;
+    addWarning(run, `The run's jobs could not be cancelled. ${error.message}`);
+  }
 }
 
 export async function withTurn<T>(run: Run, signal: AbortSignal, work: (turn: Turn) => Promise<T>): Promise<T> {

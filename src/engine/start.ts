@@ -13,6 +13,7 @@ import {
   type Repository,
   toProjectPath,
 } from "../git/repository.ts";
+import { stateFolderWarnings } from "../measure/executors/slurm/warnings.ts";
 import { checkSandbox } from "../measure/sandbox/sandbox.ts";
 import { readyToMeasure } from "../measure/settings-check.ts";
 import { chooseMemoryDir, claimMemoryDir, USUAL_MEMORY_DIR } from "../memory/directory.ts";
@@ -82,6 +83,7 @@ export async function startRun(session: Session, request: StartRequest): Promise
     ...(await seedWarnings(repo, head, seed)),
     ...(await submoduleWarnings(repo)),
     ...targetWarnings(settings, targets),
+    ...(settings.executor === "slurm" ? stateFolderWarnings(session.stateDir) : []),
   ];
   if (memoryDir !== USUAL_MEMORY_DIR)
     warnings.push(`The repository has its own memory/, so Evo's is in ${memoryDir}/.`);

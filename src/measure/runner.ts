@@ -4,7 +4,7 @@ import { recordSetup, removeWorktrees, setupProducts, switchWorktree } from "../
 import { wantsAnotherSample } from "../stats/repeats.ts";
 import { type Pair, seedGoesFirst, wantsAnotherPair, wantsSharperInterval } from "../stats/sequential.ts";
 import { columnMeans } from "../stats/summary.ts";
-import { type Bench, type CheckStage, exitFailure, failure, runChecks } from "./bench.ts";
+import { type Bench, type CheckStage, exitFailure, type Failure, failure, runChecks } from "./bench.ts";
 import { runCascade } from "./cascade.ts";
 import { execute } from "./execution.ts";
 import type { Job, JobResult, Place, Site, SiteResult, Task, Yardstick } from "./job.ts";
@@ -94,15 +94,27 @@ async function measure(
   while (!result.failure && wanted()) await sample(side, outcome);
 }
 
-function sideAt(site: Site, { settings }: Job, { env, machine }: Place, signal: AbortSignal): Side {
+export function benchAt(site: Site, { settings }: Job, { env }: Place, signal: AbortSignal): Bench {
   const { worktree, logDir } = site;
   const directory = projectDir(worktree.repo, worktree.root);
-  const bench = { settings, directory, worktree, env: { ...env, ...worktreeEnvironment(worktree) }, logDir, signal };
-  return { site, bench, machine, result: { samples: [], changed: [] } };
+  return { settings, directory, worktree, env: { ...env, ...worktreeEnvironment(worktree) }, logDir, signal };
+}
+
+function sideAt(site: Site, job: Job, place: Place, signal: AbortSignal): Side {
+  return {
+    site,
+    bench: benchAt(site, job, place, signal),
+    machine: place.machine,
+    result: { samples: [], changed: [] },
+  };
 }
 
 /** A machine on which the seed fails can judge no variant, so that is an error and no variant's failure. */
-async function seedOnThisMachine(
+export function seedFailsOn(machine: string, { reason, feedback }: Failure): EvoError {
+  return new EvoError(`The seed fails on ${machine}. ${reason}\n${feedback}`, "\nMend that machine, or stop using it.");
+}
+
+export async function seedOnThisMachine(
   job: Job,
   { seedOn, site }: Yardstick,
   place: Place,
@@ -117,11 +129,7 @@ async function seedOnThisMachine(
     const repeat = { kind: "baseline", samples: job.settings.baseline_repeats } as const;
     await measure({ kind: "measure", checks: ["setup", "build"], cascade: "skip", repeat }, side, outcome);
     const { samples, failure: failed } = side.result;
-    if (failed)
-      throw new EvoError(
-        `The seed fails on ${place.machine}. ${failed.reason}\n${failed.feedback}`,
-        "\nMend that machine, or stop using it.",
-      );
+    if (failed) throw seedFailsOn(place.machine, failed);
     return columnMeans(samples.map(({ values }) => values));
   } finally {
     removeWorktrees(site.worktree.repo, site.worktree.root);

@@ -11,7 +11,7 @@ const PENALTY = 2;
 /** Truth values are no metrics, so this spelling is looked for in the text. */
 const SOLVED_IS_FALSE = /(?<![\w.-])solved["']?[ \t]{0,8}[:=][ \t]{0,8}false\b/i;
 
-type InstanceResult = Sample | Failure | { ok: "unsolved"; seconds: number };
+export type InstanceResult = Sample | Failure | { ok: "unsolved"; seconds: number };
 
 /** Only a timeout, or a printed `solved` of 0 or false, is unsolved. A crash may hide a wrong answer, so it is a failure. */
 function isUnsolved({ result, files, reread }: Execution): boolean {
@@ -44,7 +44,7 @@ function meanMetrics(all: readonly Record<string, number>[]): Record<string, num
 }
 
 /** One sample from the results of all instances. */
-function scoreSuite(
+export function scoreSuite(
   settings: Settings,
   results: readonly InstanceResult[],
   knownPin: Pin | undefined,
@@ -78,6 +78,26 @@ function scoreSuite(
   };
 }
 
+/** Runs one instance and reads it by `shared`, which is `pin` or else was learned from an earlier instance. */
+export async function runInstance(
+  bench: Bench,
+  instance: string,
+  shared: Pin | undefined,
+  pin: Pin | undefined,
+): Promise<InstanceResult> {
+  const execution = await executeBenchmark(bench, shared, instance);
+  const result = instanceResult(bench, execution, instance);
+  if (result.ok !== false || !shared || pin?.metrics.length) return result;
+  return instanceResult(bench, { ...execution, reading: execution.reread({ pin: withAnyCount(shared) }) }, instance);
+}
+
+/** The pin by which all these instances can be read. */
+export function commonPin(results: readonly InstanceResult[]): Pin | undefined {
+  const [first, ...others] = results.flatMap((result) => (result.ok === true ? result.pin : []));
+  const repeats = (pin: Pin): string => pin.metrics.map(({ count }) => count > 1).join();
+  return first && others.some((pin) => repeats(pin) !== repeats(first)) ? withAnyCount(first) : first;
+}
+
 /** One sample: a run of the benchmark, or of each instance of its suite. */
 export async function takeSample(bench: Bench, pin: Pin | undefined): Promise<Sample | Failure> {
   const { suite } = bench.settings;
@@ -86,17 +106,12 @@ export async function takeSample(bench: Bench, pin: Pin | undefined): Promise<Sa
   // Later instances are read in the first one's units.
   let shared = pin;
   for (const instance of suite.instances) {
-    const execution = await executeBenchmark(bench, shared, instance);
-    let result = instanceResult(bench, execution, instance);
-    if (result.ok === false && shared && !pin?.metrics.length) {
-      shared = withAnyCount(shared);
-      result = instanceResult(bench, { ...execution, reading: execution.reread({ pin: shared }) }, instance);
-    }
+    const result = await runInstance(bench, instance, shared, pin);
     if (result.ok === false) return result;
     if (result.ok === true && !shared?.metrics.length) shared = result.pin;
     results.push(result);
   }
-  return scoreSuite(bench.settings, results, pin ?? shared);
+  return scoreSuite(bench.settings, results, pin ?? commonPin(results));
 }
 
 /** Where the seed's instances differ in how often they log a value, that is not held against a candidate. */

@@ -192,6 +192,19 @@ export const MIGRATIONS: readonly string[] = [
     contributions TEXT NOT NULL
   ) STRICT;
 
+  CREATE TABLE slurm_jobs (
+    name TEXT PRIMARY KEY,
+    run_id TEXT NOT NULL REFERENCES runs ON DELETE CASCADE,
+    key TEXT,
+    step TEXT NOT NULL,
+    worktree TEXT NOT NULL,
+    attempt INTEGER NOT NULL,
+    tasks TEXT NOT NULL,
+    job_id TEXT,
+    created_at INTEGER NOT NULL,
+    UNIQUE (run_id, key, step)
+  ) STRICT;
+
   CREATE TABLE events (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     run_id TEXT NOT NULL,

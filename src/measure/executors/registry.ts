@@ -2,13 +2,12 @@ import type { Settings } from "../../config/settings.ts";
 import type { Executor, ExecutorContext } from "../job.ts";
 import { localExecutor } from "./local.ts";
 
-const EXECUTORS: Partial<Record<Settings["executor"], (context: ExecutorContext) => Promise<Executor>>> = {
+const EXECUTORS: Record<Settings["executor"], (context: ExecutorContext) => Promise<Executor>> = {
   local: async ({ settings, stateDir }) => localExecutor(settings, stateDir),
   queue: async (context) => (await import("./queue/executor.ts")).queueExecutor(context),
+  slurm: async (context) => (await import("./slurm/executor.ts")).slurmExecutor(context),
 };
 
 export function openExecutor(context: ExecutorContext): Promise<Executor> {
-  const open = EXECUTORS[context.settings.executor];
-  if (!open) throw new Error(`There is no executor '${context.settings.executor}'.`);
-  return open(context);
+  return EXECUTORS[context.settings.executor](context);
 }
