@@ -1,0 +1,123 @@
+import { createHash } from "node:crypto";
+import { existsSync, readdirSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
+import type { Run } from "../../engine/run.ts";
+import { EvoError } from "../../errors.ts";
+import { replaceFile, requireWritable } from "../../hosts/disk.ts";
+import { reportOf } from "../../report/data.ts";
+import { experimentsOf } from "../benchmarks/records.ts";
+import { type Forest, forestNamed, forests } from "../forest/forest.ts";
+import { readSource } from "../literature/files.ts";
+import { escapeLatex } from "../literature/latex.ts";
+import { citationsIn, findGaps, type Gaps, withoutComments } from "./check.ts";
+import { readSections } from "./sections.ts";
+import { contributionsLatex, dataTables, tableLatex } from "./tables.ts";
+
+const SLOT = /\\[\s\S]|%.*|\{\{(title|abstract|sections|contributions|tables|bibliography)\}\}/g;
+
+export interface PaperRequest {
+  folder: string;
+  output: string;
+  template: string | undefined;
+  sections: string[] | undefined;
+  title: string | undefined;
+  forestId: string | undefined;
+}
+
+export interface Draft extends Gaps {
+  path: string;
+  sections: string[];
+  tables: string[];
+  missing_sections: string[];
+}
+
+function defaultTemplate(toFolder: string): string {
+  return String.raw`\documentclass{article}
+\usepackage{amsmath,amssymb,graphicx,url}
+\graphicspath{{${toFolder}/}{${toFolder}/figures/}}
+\title{{{title}}}
+\author{}
+\date{}
+\begin{document}
+\maketitle
+{{abstract}}
+{{sections}}
+{{bibliography}}
+\end{document}
+`;
+}
+
+function userTemplate(path: string): string {
+  const text = readSource(path)?.text;
+  if (text === undefined) throw new EvoError(`There is no template ${path}.`, "Check template_path.");
+  if (!withoutComments(text).includes("{{sections}}"))
+    throw new EvoError(`${path} has no {{sections}}.`, "Write that where the sections belong, outside any comment.");
+  return text;
+}
+
+/** BibTeX fails on a document that cites nothing. */
+function bibliographyLatex(folder: string, toFolder: string, body: string): string {
+  const files = (existsSync(folder) ? readdirSync(folder) : []).filter((file) => /^\w[\w.-]*\.bib$/.test(file)).sort();
+  if (files.length === 0 || citationsIn(body).length === 0) return "";
+  const names = files.map((file) => join(toFolder, file.replace(/\.bib$/, "")));
+  return `\\bibliographystyle{plain}\n\\bibliography{${names.join(",")}}`;
+}
+
+function forestOf(run: Run, id: string | undefined): Forest | undefined {
+  const forest = id ? forestNamed(run.db, id) : forests.first(run.db, "WHERE run_id = ? ORDER BY rowid DESC", run.id);
+  if (forest && forest.runId !== run.id)
+    throw new EvoError(`Forest ${forest.id} belongs to run ${forest.runId}.`, "Pass that as run_id.");
+  return forest;
+}
+
+function stamped(body: string): string {
+  const hash = createHash("sha256").update(body.trimEnd()).digest("hex").slice(0, 16);
+  return `% Written by Evo (${hash}). Edit the sections, not this file.\n${body.trimEnd()}\n`;
+}
+
+/** The stamp on the first line holds a hash of the rest, so a draft that was edited by hand is safe too. */
+function writeDraft(path: string, body: string): void {
+  const old = readSource(path)?.text;
+  if (old !== undefined && old !== stamped(old.slice(old.indexOf("\n") + 1)))
+    throw new EvoError(`${path} was not written by Evo, or was edited since.`, "Move it, or give another output_path.");
+  requireWritable(path);
+  replaceFile(path, Buffer.from(stamped(body)));
+}
+
+export async function assemblePaper(run: Run, request: PaperRequest): Promise<Draft> {
+  const { folder, output } = request;
+  const toFolder = relative(dirname(output), folder) || ".";
+  const template = request.template ? userTemplate(request.template) : defaultTemplate(toFolder);
+  const { found, missing } = readSections(join(folder, "sections"), request.sections);
+  const report = await reportOf(run);
+  const tables = dataTables(report, experimentsOf(run.db, run.id));
+  const slots: Record<string, string> = {
+    title: escapeLatex(request.title ?? report.goal ?? "Draft"),
+    abstract: found.find(({ name }) => name === "abstract")?.latex ?? "",
+    contributions: contributionsLatex(forestOf(run, request.forestId)),
+    tables: tables.map(tableLatex).join("\n\n"),
+  };
+  // What the template gives no place goes where it is usual.
+  const unplaced = (slot: string): string =>
+    withoutComments(template).includes(`{{${slot}}}`) ? "" : (slots[slot] ?? "");
+  const parts = found.filter(({ name }) => name !== "abstract");
+  const insertAfter = (section: string, slot: string): void => {
+    const place = parts.findIndex(({ name }) => name === section) + 1 || parts.length;
+    parts.splice(place, 0, { name: "", latex: unplaced(slot) });
+  };
+  insertAfter("introduction", "contributions");
+  insertAfter("experiments", "tables");
+  slots.sections = [unplaced("abstract"), ...parts.map(({ latex }) => latex)].filter(Boolean).join("\n\n");
+  slots.bibliography = bibliographyLatex(folder, toFolder, [template, slots.abstract, slots.sections].join("\n"));
+  const latex = template.replace(SLOT, (whole, slot: string | undefined) => (slot ? (slots[slot] ?? "") : whole));
+  const gaps = await findGaps(latex, dirname(output));
+  if (report.verdict !== "improved") gaps.warnings.push(`The run has no verified gain. ${report.reason}`);
+  writeDraft(output, latex);
+  return {
+    path: output,
+    sections: found.map(({ name }) => name),
+    tables: tables.map(({ label }) => label),
+    missing_sections: missing,
+    ...gaps,
+  };
+}
