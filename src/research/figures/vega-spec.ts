@@ -1,0 +1,229 @@
+import type { Axis, Legend, Scale, Spec as VegaSpec } from "vega";
+import { type Chart, categoriesOf, hasNumericAxis, seriesOf } from "./chart.ts";
+import { type Layout, printable } from "./layout.ts";
+import { dataOf } from "./vega-data.ts";
+import { INK, marksOf } from "./vega-marks.ts";
+
+/** Okabe and Ito's colours, which stay apart under the common kinds of colour blindness. */
+const COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442"];
+const SHAPES = [
+  "circle",
+  "square",
+  "triangle-up",
+  "diamond",
+  "triangle-down",
+  "cross",
+  "triangle-right",
+  "triangle-left",
+];
+const DASHES = [
+  [1, 0],
+  [5, 2],
+  [1.5, 1.5],
+  [5, 2, 1.5, 2],
+  [8, 3],
+  [3, 3],
+  [8, 2, 3, 2],
+  [1.5, 4],
+];
+/** Arimo has Arial's measures, so the SVG keeps its layout wherever one of these is installed. */
+const FONT = "Arimo, Arial, Liberation Sans, Helvetica, sans-serif";
+const PADDING = 3;
+
+function lookup(name: string, range: readonly unknown[]): Scale {
+  return { name, type: "ordinal", domain: [...range.keys()], range } as Scale;
+}
+
+function scalesOf(chart: Chart, { horizontal, fontSize }: Layout): Scale[] {
+  const { spec, points } = chart;
+  const series = seriesOf(points);
+  const categories = hasNumericAxis(chart) ? [] : categoriesOf(points);
+  const [bar, heatmap] = [spec.type === "bar", spec.type === "heatmap"];
+  const x: Scale = hasNumericAxis(chart)
+    ? {
+        name: "x",
+        type: "linear",
+        domain: { data: "points", field: "x" },
+        range: "width",
+        zero: false,
+        padding: fontSize,
+      }
+    : {
+        name: "x",
+        type: "band",
+        domain: [...categories.keys()],
+        range: horizontal ? "height" : "width",
+        padding: bar ? 0.25 : 0,
+      };
+  const values = {
+    name: "y",
+    type: spec.log_y ? "log" : "linear",
+    domain: { data: "points", fields: heatmap ? ["y"] : ["low", "high"] },
+    zero: bar,
+  };
+  const ends = points.flatMap(({ y, low = y, high = y }) => [low, high]);
+  const [least, most] = [Math.min(0, ...ends), Math.max(0, ...ends)];
+  const headroom = (most - least) * (spec.marks?.length ? (horizontal ? 0.22 : 0.12) : 0.03);
+  const extent = bar
+    ? { domain: [least && least - headroom, most ? most + headroom : Number(least === 0)] }
+    : { padding: fontSize * (spec.marks?.length ? 2.2 : 1) };
+  const y = heatmap ? { range: { scheme: "viridis" } } : { range: horizontal ? "width" : "height", ...extent };
+  const keys = [...series.keys()];
+  return [
+    x,
+    { ...values, ...y } as Scale,
+    {
+      name: "group",
+      type: "band",
+      domain: keys,
+      range: [0, { signal: heatmap ? "height" : "bandwidth('x')" }],
+      paddingInner: bar ? 0.06 : 0,
+    },
+    lookup("colour", COLOURS),
+    lookup("shape", SHAPES),
+    lookup("dash", DASHES),
+    lookup("seriesName", series.map(printable)),
+    lookup("categoryName", categories.map(printable)),
+    { name: "key", type: "ordinal", domain: keys, range: COLOURS },
+  ];
+}
+
+function namedBy(scale: string): { labels: { update: { text: { scale: string; field: string } } } } {
+  return { labels: { update: { text: { scale, field: "value" } } } };
+}
+
+function axesOf(chart: Chart, { width, height, fontSize, horizontal, slanted }: Layout): Axis[] {
+  const { spec, points } = chart;
+  const numbers = (values: number[], count: number): Partial<Axis> => {
+    const size = Math.max(...values.map(Math.abs));
+    const whole = values.every(Number.isInteger) && !spec.log_y;
+    const format = size >= 1e7 || (size > 0 && size < 1e-4) ? "~e" : undefined;
+    return {
+      tickCount: Math.round(count),
+      labelOverlap: true,
+      labelSeparation: 3,
+      format,
+      ...(whole && { tickMinStep: 1 }),
+    };
+  };
+  const names: Partial<Axis> = {
+    labelLimit: width / (horizontal ? 2.4 : slanted ? 3 : 1),
+    encode: namedBy("categoryName"),
+    ...(slanted && { labelAngle: -45, labelAlign: "right", labelBaseline: "middle", labelPadding: 4 }),
+  };
+  const along = hasNumericAxis(chart)
+    ? numbers(
+        points.map(({ x }) => Number(x)),
+        width / fontSize / 6,
+      )
+    : names;
+  const title = (text: string, upright: boolean): Partial<Axis> => ({
+    title: printable(text) || undefined,
+    titleLimit: 0.85 * (upright ? height : width),
+  });
+  const x: Axis = { scale: "x", orient: horizontal ? "left" : "bottom", ...title(spec.x_label, horizontal), ...along };
+  if (spec.type === "heatmap") {
+    const rows: Axis = { scale: "group", orient: "left", labelLimit: width / 3, encode: namedBy("seriesName") };
+    return [x, rows].map((axis) => ({ ...axis, domain: false, ticks: false, labelPadding: 4 }));
+  }
+  const up = numbers(
+    points.map(({ y }) => y),
+    5,
+  );
+  return [
+    { scale: "y", orient: horizontal ? "bottom" : "left", grid: true, ...title(spec.y_label, !horizontal), ...up },
+    x,
+  ];
+}
+
+function legendsOf({ spec, points }: Chart, { width, height, fontSize, legendColumns }: Layout): Legend[] {
+  if (spec.type === "heatmap") {
+    const title = { title: printable(spec.y_label), titleOrient: "right", titleLimit: 0.7 * height } as const;
+    return [
+      {
+        fill: "y",
+        type: "gradient",
+        gradientLength: { signal: "height" },
+        gradientThickness: fontSize,
+        tickCount: 4,
+        offset: 6,
+        ...title,
+      },
+    ];
+  }
+  const series = seriesOf(points);
+  if (series.length === 1) return [];
+  const has = (names: readonly string[] = []): string =>
+    `indexof([${names.map((name) => series.indexOf(name))}], datum.value) >= 0`;
+  const shape =
+    spec.type === "bar" && !spec.venue ? "'square'" : `${has(spec.steps)} ? 'stroke' : scale('shape', datum.value)`;
+  const symbol = {
+    shape: { signal: shape },
+    stroke: { scale: "colour", field: "value" },
+    strokeWidth: { signal: `${has(spec.steps)} ? 1.5 : 0` },
+  };
+  return [
+    {
+      fill: "key",
+      orient: "top",
+      direction: "horizontal",
+      columns: legendColumns,
+      columnPadding: fontSize,
+      offset: 4,
+      labelLimit: 0.5 * width,
+      symbolSize: 0.6 * fontSize ** 2,
+      encode: { ...namedBy("seriesName"), symbols: { update: symbol } },
+    },
+  ];
+}
+
+export function vegaSpecOf(chart: Chart, layout: Layout): VegaSpec {
+  const { width, height, fontSize } = layout;
+  const type = {
+    labelFont: FONT,
+    titleFont: FONT,
+    labelFontSize: fontSize,
+    titleFontSize: fontSize,
+    titleFontWeight: "normal",
+    labelColor: INK,
+    titleColor: INK,
+  } as const;
+  return {
+    width,
+    height,
+    padding: PADDING,
+    background: "white",
+    autosize: { type: "fit", contains: "padding" },
+    config: {
+      axis: {
+        ...type,
+        domainColor: INK,
+        domainWidth: 0.6,
+        tickColor: INK,
+        tickWidth: 0.6,
+        tickSize: 3,
+        tickRound: false,
+        gridColor: "#e4e4e4",
+        gridWidth: 0.5,
+      },
+      legend: type,
+      mark: { aria: false },
+      text: { font: FONT, fontSize, fill: INK },
+      symbol: { fill: "transparent" },
+      title: {
+        font: FONT,
+        fontSize: fontSize + 1,
+        fontWeight: "normal",
+        color: INK,
+        frame: "bounds",
+        limit: width - 4 * PADDING,
+      },
+    },
+    ...(chart.spec.title && { title: { text: printable(chart.spec.title) } }),
+    data: dataOf(chart),
+    scales: scalesOf(chart, layout),
+    axes: axesOf(chart, layout),
+    legends: legendsOf(chart, layout),
+    marks: marksOf(chart, layout),
+  };
+}
