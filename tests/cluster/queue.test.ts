@@ -23,7 +23,8 @@ test("waits for a worker with its labels, builds incrementally, and verifies in 
     { bench: 'echo "$WHO:$(wc -l < build/count)" >> "$OUT/trace"; env > "$OUT/env"; echo "score: $V"' },
   );
   await run.worker("plain");
-  expect((await run.call("evo_evaluate", { branch: run.seedBranch, wait_seconds: 1 })).status).toBe("running");
+  const waiting = await run.call("evo_evaluate", { branch: run.seedBranch, wait_seconds: 1 });
+  expect(waiting).toMatchObject({ status: "running", next: expect.stringContaining("No worker") });
   expect((await run.status()).warnings[0]).toContain("No worker with the labels gpu=a100 is attached");
 
   const worker = await run.worker("big", { args: ["--label", "gpu=a100", "--label", "linux"] });
@@ -173,6 +174,12 @@ test("a project in a subfolder gets its submodules from the worker's data folder
   const { seed_branch: branch } = await call("evo_init", { repo_path: join(repo, "app") });
   expect((await call("evo_evaluate", { branch })).fitness_values).toEqual([42]);
   expect(git(data, "status", "--porcelain", "--ignored")).toBe("");
+});
+
+test("a benchmark that the coordinator runs itself does not get the broker's URL", async () => {
+  const run = await startQueueRun(broker.url, { executor: "local" }, { bench: 'env > "$OUT/env"; echo "score: $V"' });
+  await run.baseline();
+  expect(read(run.out, "env")).not.toContain(PASSWORD);
 });
 
 test("evo run says that it waits, and then keeps several workers busy", async () => {

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { evaluate as measure } from "../../engine/evaluate.ts";
 import { STILL_RUNNING } from "../../engine/jobs.ts";
+import { executorOf } from "../../engine/measuring.ts";
 import { candidateNamed } from "../../engine/run.ts";
 import { defineRunTool, patienceOf, waitSeconds } from "../tool.ts";
 import { OUTCOME_FIELDS, type Outcome, outcomeOf } from "../views.ts";
@@ -22,7 +23,10 @@ export const evaluate = defineRunTool({
     const submission = await measure(run, candidate, summary, patienceOf(context, wait_seconds));
     if (submission !== STILL_RUNNING) return outcomeOf(run, submission);
     const waiting = { ...candidate, status: "open" as const, fitness: null, stage: null, reason: null, feedback: null };
-    const next = "Leave the worktree alone, and call evo_evaluate again with the same branch.";
+    const { warnings = [] } = (await (await executorOf(run)).describe?.()) ?? {};
+    const next = [...warnings, "Leave the worktree alone, and call evo_evaluate again with the same branch."].join(
+      "\n",
+    );
     return { ...outcomeOf(run, { candidate: waiting, leftOut: [] }), status: "running", next };
   },
 });
