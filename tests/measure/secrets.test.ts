@@ -5,7 +5,9 @@ import { benchmarkEnvironment, maskSecrets, secretValues } from "../../src/measu
 test("a benchmark gets no model keys, host tokens or git locations, unless listed", () => {
   const kept = { PATH: "/bin", HF_TOKEN: "x", OPENAI_BASE_URL: "x", LLM_MAX_TOKENS: "9", GROQ_API_KEY: "listed" };
   const removed = ["OPENAI_API_KEY", "ANTHROPIC_AUTH_TOKEN", "CLAUDE_CODE_OAUTH_TOKEN", "GOOGLE_API_KEY", "GH_TOKEN"];
-  const inherited = Object.fromEntries([...removed, "GIT_DIR", "GIT_INDEX_FILE"].map((name) => [name, "x"]));
+  const inherited = Object.fromEntries(
+    [...removed, "CLICKHOUSE_URL", "GIT_DIR", "GIT_INDEX_FILE"].map((name) => [name, "x"]),
+  );
   expect(benchmarkEnvironment({ ...kept, ...inherited, UNSET: undefined }, ["GROQ_API_KEY"])).toEqual(kept);
 });
 
