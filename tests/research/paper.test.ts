@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { escapeLatex } from "../../src/research/literature/latex.ts";
 import { findGaps } from "../../src/research/paper/check.ts";
 import { readSections } from "../../src/research/paper/sections.ts";
+import { dataTables } from "../../src/research/paper/tables.ts";
 import { evo } from "../support/evo.ts";
 import { read, scratch, write } from "../support/scratch.ts";
 import { finishedResearchRun } from "./support.ts";
@@ -29,6 +30,13 @@ test("gaps are found in inputs too, but not in comments or verbatim text", async
     missing_labels: ["out"],
     warnings: [],
   });
+});
+
+test("a mean is rounded to its deviation, and a letter keeps one accent", () => {
+  const samples = [{ s: 0.0108123 }, { s: 0.0154765 }];
+  const [table] = dataTables({ objectives: [] }, [{ id: 1, branch: "b", command: "c", status: "ok", samples }]);
+  expect(table.rows).toEqual([["exp-1", "b", "c", "s", "0.0131 ± 0.0033 (2)"]]);
+  expect(escapeLatex("ễ")).toBe(String.raw`{\^{e}}`);
 });
 
 test("numbered sections keep their order, in any encoding", () => {
@@ -70,7 +78,7 @@ test("a finished run becomes a draft", async () => {
   await call("lit_ingest", { id: "sums", title: "On Σ & #sums", authors: ["Paul Erdős"], year: 1950 });
   await call("bib_append", { paper_ids: ["sums"] });
   write(paper, { "sections/method.tex": "We lower $A + B$. % \\cite{later}" });
-  write(paper, { "figures/progress.png": "" });
+  await call("viz_generate", { view: "progress", name: "progress" });
   expect(await call("paper_assemble")).toMatchObject({
     tables: ["tab:results", "tab:ablation", "tab:experiments"],
     missing_sections: [],

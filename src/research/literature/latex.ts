@@ -27,8 +27,10 @@ function spell(character: string): string {
   const plain = character.normalize("NFKD");
   if (/^[\w .]+$/.test(plain)) return escapeLatex(plain);
   const [base = "", ...marks] = plain;
+  // TeX sets a second accent beside the letter, so only the first is kept.
+  const [accent] = marks.flatMap((mark) => ACCENTS.get(mark) ?? []);
   if (/[a-z]/i.test(base) && marks.every((mark) => /\p{M}/u.test(mark)))
-    return marks.reduce((inner, mark) => (ACCENTS.has(mark) ? `{\\${ACCENTS.get(mark)}{${inner}}}` : inner), base);
+    return accent ? `{\\${accent}{${base}}}` : base;
   return `(U+${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, "0")})`;
 }
 

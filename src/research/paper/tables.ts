@@ -58,7 +58,7 @@ function resultsTable({ objectives, seed_obj, best_obj, improvement, verdict, re
   return {
     label: "tab:results",
     caption: `The seed and the best program. A positive gain is better. Verdict: ${verdict?.replace("_", " ") ?? "none"}. ${reason}`,
-    columns: { Objective: 0.24, Seed: 0.17, Best: 0.17, Gain: 0.12, Interval: 0.29 },
+    columns: { Objective: 0.21, Seed: 0.17, Best: 0.17, Gain: 0.15, Interval: 0.29 },
     rows: objectives.map(({ name, direction }, index) => [
       `${name} (${direction})`,
       shown(seed_obj?.[index], formatNumber),
@@ -73,7 +73,7 @@ function ablationTable({ ablation }: Report): DataTable {
   return {
     label: "tab:ablation",
     caption: "Ablation: the gain of the best program over itself without each part.",
-    columns: { Place: 0.22, Change: 0.28, Finding: 0.16, Gain: 0.33 },
+    columns: { Place: 0.22, Change: 0.26, Finding: 0.18, Gain: 0.33 },
     rows: (ablation?.parts ?? []).flatMap(({ places, excerpt, finding, contribution }) => {
       const gains = Object.entries(contribution ?? {}).map(([name, gain]) => `${name} ${formatGain(gain)}`);
       const [first = "–", ...others] = gains;
@@ -82,9 +82,12 @@ function ablationTable({ ablation }: Report): DataTable {
   };
 }
 
+/** The mean has no more decimals than its deviation, which has two digits. */
 function summary(values: number[]): string {
-  const deviation = values.length > 1 ? ` ± ${Number(Math.sqrt(variance(values)).toPrecision(2))}` : "";
-  return `${formatNumber(mean(values))}${deviation} (${values.length})`;
+  if (values.length < 2) return `${formatNumber(mean(values))} (1)`;
+  const deviation = Number(Math.sqrt(variance(values)).toPrecision(2));
+  const decimals = Math.min(100, Math.max(0, 1 - Math.floor(Math.log10(deviation))));
+  return `${formatNumber(Number(mean(values).toFixed(decimals)))} ± ${deviation} (${values.length})`;
 }
 
 function experimentsTable(experiments: readonly Experiment[]): DataTable {
