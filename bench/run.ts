@@ -1,7 +1,17 @@
 // `npm run bench -- NAME...` measures the named targets, or all. It fails when one is missed.
 import type { Figure } from "./support/figure.ts";
 
-const BENCHES = ["startup", "overhead", "overlap", "scaling", "output-memory", "noise", "noise-engine", "queue"];
+const BENCHES = [
+  "startup",
+  "overhead",
+  "overlap",
+  "scaling",
+  "output-memory",
+  "noise",
+  "noise-engine",
+  "dashboard",
+  "queue",
+];
 
 function line({ name, value, atMost, atLeast }: Figure): string {
   const shown = `  ${name}: ${Number(value.toPrecision(3))}`;

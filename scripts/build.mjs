@@ -68,4 +68,14 @@ await Promise.all([
     splitting: true,
     plugins: [withoutLocales],
   }),
+  build({
+    entryPoints: ["main.tsx", "style.css", "index.html", "icon.svg"].map((file) => `src/dashboard/page/${file}`),
+    outdir: "dist/dashboard",
+    loader: { ".html": "copy", ".svg": "copy" },
+    bundle: true,
+    format: "esm",
+    target: "es2022",
+    minify: true,
+    logLevel: "warning",
+  }),
 ]);

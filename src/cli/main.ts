@@ -12,6 +12,7 @@ const COMMANDS: Record<string, Loader> = {
   measure: () => import("./commands/measure.ts"),
   status: () => import("./commands/status.ts"),
   report: () => import("./commands/report.ts"),
+  dashboard: () => import("./commands/dashboard.ts"),
   accept: () => import("./commands/accept.ts"),
   pr: () => import("./commands/pr.ts"),
   import: () => import("./commands/import.ts"),

@@ -1,0 +1,126 @@
+import type { Browser } from "playwright-core";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { launchChromium, launchDashboard } from "../dashboard/launch.ts";
+import { isolatedEnv, write } from "../support/scratch.ts";
+import { startShellRun } from "../support/shell-run.ts";
+
+const PATIENCE = { timeout: 60_000 };
+const MARKUP = "<img src=x onerror=document.title=1><script>document.title=1</script>";
+
+let browser: Browser;
+beforeAll(async () => {
+  browser = await launchChromium();
+});
+afterAll(() => browser?.close());
+
+async function open(env, options = {}) {
+  const { url, stop } = await launchDashboard(env.HOME, env);
+  onTestFinished(stop);
+  const page = await browser.newPage(options);
+  onTestFinished(() => page.close());
+  page.setDefaultTimeout(PATIENCE.timeout);
+  const [origins, errors] = [new Set(), []];
+  page.on("request", (request) => origins.add(new URL(request.url()).origin));
+  page.on("pageerror", (error) => errors.push(error.message));
+  page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
+  await page.goto(url);
+  const shows = (region, text) =>
+    expect.poll(() => page.getByRole("region", { name: region }).innerText(), PATIENCE).toContain(text);
+  return { page, url, stop, origins, errors, shows };
+}
+
+test("the page follows a run that another process drives, and steers it", async () => {
+  const env = isolatedEnv();
+  const { page, url, stop, origins, errors, shows } = await open(env);
+  await page.getByText("No runs yet").waitFor();
+  const run = await startShellRun({}, { env: { EVO_STATE_DIR: env.EVO_STATE_DIR } });
+  await shows("At a glance", "Waiting for the baseline");
+  await run.baseline();
+  await run.measure("V=75");
+  await shows("At a glance", "+25.0%");
+  await shows("At a glance", "Not verified");
+  await page.getByRole("img", { name: "Best score so far over 2 evaluations" }).waitFor();
+  await expect.poll(() => page.locator("circle.on-path").count(), PATIENCE).toBe(2);
+
+  const chart = page.locator("canvas");
+  const position = await chart.evaluate((canvas) => {
+    const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    const gold =
+      data.findIndex((red, at) => at % 4 === 0 && red > 200 && data[at + 2] < 20 && data[at + 3] === 255) / 4;
+    return { x: (gold % canvas.width) + 2, y: Math.floor(gold / canvas.width) + 7 };
+  });
+  await chart.click({ position });
+  await shows("Diff", "+V=75");
+  await page.getByRole("button", { name: "Close" }).click();
+
+  const target = async () => (await run.call("evo_get_status")).targets.params;
+  await page.getByRole("button", { name: "Freeze params" }).click();
+  await shows("Targets", "Frozen");
+  expect(await target()).toMatchObject({ status: "frozen" });
+  await page.getByRole("button", { name: "Boost params" }).click();
+  await shows("Targets", "2.00");
+  expect(await target()).toMatchObject({ status: "active", temperature: 2 });
+
+  await run.finish();
+  await shows("At a glance", "Verified gain");
+  await shows("At a glance", "The same in every run");
+  expect([...origins]).toEqual([new URL(url).origin]);
+  expect(errors).toEqual([]);
+
+  await page.goto(`${url}#missing`);
+  await page.getByRole("alert").getByText("There is no run 'missing'").waitFor();
+  expect(await stop()).toBe(0);
+  await page.getByRole("alert").getByText("The connection is lost").waitFor();
+});
+
+test("candidates open by keyboard at phone width, and markup stays text", async () => {
+  const objectives = [
+    { name: "score", direction: "min" },
+    { name: "size", direction: "max" },
+  ];
+  const bench = 'echo "$NOTE"; echo "score: $V"; echo "size: 5"; [ $V != 0 ]';
+  const run = await startShellRun({ goal: MARKUP, objectives }, { seed: "V=100; NOTE=", bench });
+  await run.baseline();
+  const [item] = (await run.call("evo_next_batch")).batch;
+  write(item.worktree, { params: `V=0; NOTE='${MARKUP}'\n` });
+  await run.call("evo_evaluate", { branch: item.branch, summary: MARKUP, wait_seconds: 100 });
+  const better = await run.report("V=90; NOTE=", 90, 5);
+  const { page, url, origins, errors, shows } = await open(run.env, {
+    viewport: { width: 375, height: 700 },
+    colorScheme: "dark",
+  });
+  await shows("At a glance", MARKUP);
+  await page.getByLabel("Y", { exact: true }).selectOption("Evaluation");
+  await page.getByRole("img", { name: "Evaluation against score" }).waitFor();
+  await page.locator("circle.winner").waitFor();
+
+  const press = (key) => page.keyboard.press(key);
+  const focused = () => page.evaluate(() => document.activeElement.textContent);
+  const dialog = page.getByRole("dialog");
+  await page.getByLabel("Y", { exact: true }).focus();
+  await press("Tab");
+  expect(await focused()).toContain(better.branch);
+  await press("Enter");
+  await dialog.getByText("Reported by the host").waitFor();
+  await press("Escape");
+  await page.waitForURL((address) => !address.hash.includes("/"));
+  await page.locator("dialog").waitFor({ state: "detached" });
+  await press("ArrowUp");
+  expect(await focused()).toContain(item.branch);
+  await press("Enter");
+  await dialog.getByText("Measured by Evo").waitFor();
+  await dialog.getByText("At benchmark:").waitFor();
+  expect(await dialog.locator(".lead").innerText()).toBe(MARKUP);
+  for (const region of ["Diff", "Logs"]) await shows(region, MARKUP);
+  await press("Escape");
+
+  write(run.repo, { "memory/a-note.md": MARKUP });
+  await page.getByLabel("File", { exact: true }).selectOption("a-note.md");
+  await shows("Memory", MARKUP);
+  expect(await page.locator("main img, main script").count()).toBe(0);
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(375);
+  await page.getByRole("button", { name: "Use the light theme" }).press("Enter");
+  expect(await page.locator("html").getAttribute("data-theme")).toBe("light");
+  expect([...origins]).toEqual([new URL(url).origin]);
+  expect(errors).toEqual([]);
+});
