@@ -66,7 +66,12 @@ function progressSeries(run: Overview, index: number): Series[] {
     run.noise === null ? "Baseline (noise not measured)" : noise > 0 ? "Baseline" : "Baseline (no noise)";
   return [
     winnerSeries(run, worked),
-    { label: "Best so far", kind: "steps", color: "--accent", dots: [...records, { x: end, y: best }] },
+    {
+      label: run.objectives.length > 1 ? "Best so far in this objective" : "Best so far",
+      kind: "steps",
+      color: "--accent",
+      dots: [...records, { x: end, y: best }],
+    },
     { label: "Candidate", kind: "dots", color: "--dot", dots: worked },
     { label: "Failed (no value)", kind: "crosses", color: "--bad", dots: failed },
     { label: baseline, kind: "dashes", color: "--muted", dots: across(seed) },
@@ -124,7 +129,7 @@ export function Front({ run, theme }: Props): VNode {
   return (
     <Card
       title="Pareto front"
-      note="Values from the search."
+      note="From the search."
       tools={
         <>
           <AxisChoice label="X" names={names} index={x} onChange={setX} />
