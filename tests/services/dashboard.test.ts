@@ -105,7 +105,9 @@ test("candidates open by keyboard at phone width, and markup stays text", async 
   await press("Escape");
   await page.waitForURL((address) => !address.hash.includes("/"));
   await page.locator("dialog").waitFor({ state: "detached" });
-  await press("ArrowUp");
+  await press("ArrowLeft");
+  expect(await focused()).toContain(run.seedBranch);
+  for (const key of ["ArrowRight", "ArrowUp", "ArrowUp"]) await press(key);
   expect(await focused()).toContain(item.branch);
   await press("Enter");
   await dialog.getByText("Measured by Evo").waitFor();

@@ -84,7 +84,7 @@ export function Headline({ run }: { run: Overview }): VNode {
             <Bar strong={run.evaluations / run.budget} />
           </dd>
           <dd class="note">
-            Generation {figure(run.generation)} · {figure(run.benchmarkRuns)} benchmark{" "}
+            Gen {figure(run.generation)} · {figure(run.benchmarkRuns)} benchmark{" "}
             {run.benchmarkRuns === 1 ? "run" : "runs"}
           </dd>
         </div>

@@ -23,8 +23,9 @@ export function place(nodes: readonly Node[]): Placed[] {
   const parentRow = ({ parents }: Node): number => placed.get(parents[0] ?? 0)?.row ?? 0;
   let column = 0;
   for (const level of levelsOf(nodes)) {
+    level.sort((a, b) => parentRow(a) - parentRow(b));
     let path = level.filter(({ onPath }) => onPath);
-    const others = level.filter(({ onPath }) => !onPath).sort((a, b) => parentRow(a) - parentRow(b));
+    const others = level.filter(({ onPath }) => !onPath);
     while (path.length + others.length > 0) {
       const group = others.splice(0, MAX_ROWS);
       const side = group.reduce((sum, node) => sum + parentRow(node), 0);
