@@ -26,7 +26,10 @@ export interface Sheet {
 }
 
 function numberIn(cell: string): number | undefined {
-  const plain = cell.replace("−", "-").replace(",", ".");
+  const plain = cell
+    .replace("−", "-")
+    .replace(/(?<=\d)[ \u00A0\u202F](?=\d{3}(?!\d))/g, "")
+    .replace(",", ".");
   return NUMBER.test(plain) && Number.isFinite(Number(plain)) ? Number(plain) : undefined;
 }
 

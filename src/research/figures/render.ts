@@ -59,7 +59,12 @@ export async function render(session: Session, chart: Chart): Promise<Rendering>
   const { vega, resvg, font, fontBytes } = await session.resource("figures", openPress);
   const layout = layoutOf(chart, (text, size) => widthOf(font, text, size));
   const view = new vega.View(vega.parse(vegaSpecOf(chart, layout)), { renderer: "none" });
-  const drawn = await view.toSVG().finally(() => view.finalize());
+  // Fitting can change which ticks have labels, and so the margins that are needed.
+  await view.runAsync();
+  const drawn = await view
+    .resize()
+    .toSVG()
+    .finally(() => view.finalize());
   const image = new resvg.Resvg(drawn, {
     font: { fontBuffers: [fontBytes], defaultFontFamily: "Arimo" },
     fitTo: { mode: "width", value: Math.floor((layout.width / POINTS_PER_INCH) * DPI + 1e-6) },
@@ -77,6 +82,11 @@ export async function render(session: Session, chart: Chart): Promise<Rendering>
     svg: drawn.replace(/ width="([\d.]+)" height="([\d.]+)"/, ' width="$1pt" height="$2pt"'),
     png,
     inches,
-    notes: absent.length ? [`The PNG's font lacks ${listed(absent)}. Change these labels, or use the SVG.`] : [],
+    notes: [
+      ...(absent.length ? [`The PNG's font lacks ${listed(absent)}. Change these labels, or use the SVG.`] : []),
+      ...(/…<\/t(?:ext|span)>/.test(drawn)
+        ? ["Some labels were cut to fit. Shorten them, or polish at full_width."]
+        : []),
+    ],
   };
 }

@@ -21,20 +21,22 @@ function notableOf(chart: Chart): Notable[] {
             x,
             y,
             note: all.length > 3 ? "" : `x = ${shortNumber(x)}`,
-            under: false,
+            under: true,
           }))
-      : extremesOf(chart, kind).map((point) => ({
-          ...point,
-          note: `${kind} ${shortNumber(point.y)}`,
-          under: kind === "min",
-        })),
+      : extremesOf(chart, kind)
+          .sort((a, b) => (kind === "max" ? b.y - a.y : a.y - b.y))
+          .map((point) => ({
+            ...point,
+            note: `${kind} ${shortNumber(point.y)}`,
+            under: kind === "min",
+          })),
   );
   return chart.spec.type === "bar"
     ? found.map((point) => ({ ...point, note: shortNumber(point.y) }))
     : uncrowded(chart, found);
 }
 
-/** A note that would print over an earlier one changes sides, and is left out if both are taken. */
+/** A note that would print over an earlier one changes sides, or else is left out. The outermost come first. */
 function uncrowded(chart: Chart, found: readonly Notable[]): Notable[] {
   const categories = categoriesOf(chart.points);
   const across = ({ x }: Point): number => (hasNumericAxis(chart) ? Number(x) : categories.indexOf(x));
@@ -47,7 +49,7 @@ function uncrowded(chart: Chart, found: readonly Notable[]): Notable[] {
   for (const point of found) {
     const near = placed.filter((other) => other.note && Math.abs(across(other) - across(point)) < 0.25 * width);
     const sides = near.some(({ note }) => note === point.note) ? [] : [point, { ...point, under: !point.under }];
-    const free = sides.find((side) => near.every((other) => Math.abs(level(other) - level(side)) > 0.09));
+    const free = sides.find((side) => near.every((other) => Math.abs(level(other) - level(side)) > 0.11));
     placed.push(free ?? { ...point, note: "" });
   }
   return placed;
@@ -64,6 +66,7 @@ export function dataOf(chart: Chart): Data[] {
     x: categories?.indexOf(point.x) ?? Number(point.x),
     low: point.low ?? point.y,
     high: point.high ?? point.y,
+    minor: spec.dots?.includes(point.series),
     label: shortNumber(point.y),
     interpolate: spec.steps?.includes(point.series) ? "step-after" : "linear",
   });
@@ -77,6 +80,7 @@ export function dataOf(chart: Chart): Data[] {
   });
   const sets = {
     points,
+    first: points.slice(0, 1),
     joined: points.filter(joined),
     dotted: dotted.reverse(),
     keyed: spec.venue && series.length > 1 ? points : [],

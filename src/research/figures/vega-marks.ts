@@ -46,6 +46,13 @@ function bars(chart: Chart, layout: Layout): Mark[] {
       [`${up}2`]: { scale: "y", value: 0 },
       fill: colour,
     }),
+    mark("rule", "first", {
+      [along]: constant(0),
+      [`${along}2`]: { signal: horizontal ? "height" : "width" },
+      [up]: { scale: "y", value: 0 },
+      stroke: constant(INK),
+      strokeWidth: constant(0.3),
+    }),
     // A shape at the foot of each bar tells the series apart without colour.
     mark("symbol", "keyed", {
       ...centre,
@@ -114,7 +121,12 @@ function curves(chart: Chart, layout: Layout): Mark[] {
   return [
     ...errorBars(chart, layout),
     { type: "group", from: { facet: { name: "curve", data: "joined", groupby: "series" } }, marks: [line] },
-    mark("symbol", "dotted", { ...place, shape, fill: colour, size: constant(layout.fontSize ** 2 / 3.5) }),
+    mark("symbol", "dotted", {
+      ...place,
+      shape,
+      fill: colour,
+      size: { signal: `${layout.fontSize ** 2} / (datum.minor ? 8 : 3.5)` },
+    }),
     mark("symbol", "notable", { ...place, size: constant(90), stroke: constant(INK), strokeWidth: constant(0.8) }),
     mark("text", "notable", {
       ...note,

@@ -28,13 +28,13 @@ const DASHES = [
 ];
 /** Arimo has Arial's measures, so the SVG keeps its layout wherever one of these is installed. */
 const FONT = "Arimo, Arial, Liberation Sans, Helvetica, sans-serif";
-const PADDING = 3;
+const PADDING = 4;
 
 function lookup(name: string, range: readonly unknown[]): Scale {
   return { name, type: "ordinal", domain: [...range.keys()], range } as Scale;
 }
 
-function scalesOf(chart: Chart, { horizontal, fontSize }: Layout): Scale[] {
+function scalesOf(chart: Chart, { horizontal, fontSize, categoryLines }: Layout): Scale[] {
   const { spec, points } = chart;
   const series = seriesOf(points);
   const categories = hasNumericAxis(chart) ? [] : categoriesOf(points);
@@ -63,7 +63,7 @@ function scalesOf(chart: Chart, { horizontal, fontSize }: Layout): Scale[] {
   };
   const ends = points.flatMap(({ y, low = y, high = y }) => [low, high]);
   const [least, most] = [Math.min(0, ...ends), Math.max(0, ...ends)];
-  const headroom = (most - least) * (spec.marks?.length ? (horizontal ? 0.22 : 0.12) : 0.03);
+  const headroom = (most - least) * (spec.marks?.length ? (horizontal ? 0.36 : 0.12) : 0.03);
   const extent = bar
     ? { domain: [least && least - headroom, most ? most + headroom : Number(least === 0)] }
     : { padding: fontSize * (spec.marks?.length ? 2.2 : 1) };
@@ -83,7 +83,7 @@ function scalesOf(chart: Chart, { horizontal, fontSize }: Layout): Scale[] {
     lookup("shape", SHAPES),
     lookup("dash", DASHES),
     lookup("seriesName", series.map(printable)),
-    lookup("categoryName", categories.map(printable)),
+    lookup("categoryName", categoryLines),
     { name: "key", type: "ordinal", domain: keys, range: COLOURS },
   ];
 }
@@ -92,23 +92,34 @@ function namedBy(scale: string): { labels: { update: { text: { scale: string; fi
   return { labels: { update: { text: { scale, field: "value" } } } };
 }
 
-function axesOf(chart: Chart, { width, height, fontSize, horizontal, slanted }: Layout): Axis[] {
+function axesOf(chart: Chart, { width, height, fontSize, horizontal, slanted, nameLimit }: Layout): Axis[] {
   const { spec, points } = chart;
   const numbers = (values: number[], count: number): Partial<Axis> => {
     const size = Math.max(...values.map(Math.abs));
     const whole = values.every(Number.isInteger) && !spec.log_y;
-    const format = size >= 1e7 || (size > 0 && size < 1e-4) ? "~e" : undefined;
+    const extreme = size >= 1e7 || (size > 0 && size < 1e-4);
+    const text = { signal: `datum.value === 0 ? '0' : format(datum.value, '${extreme ? ".10~e" : ",.12~r"}')` };
+    // Vega's own labels read 0e+0, or 5.000000 on an axis with one value.
+    const mended = extreme || values.every((value) => value === values[0]);
     return {
       tickCount: Math.round(count),
       labelOverlap: true,
       labelSeparation: 3,
-      format,
+      ...(mended && { encode: { labels: { update: { text } } } }),
       ...(whole && { tickMinStep: 1 }),
     };
   };
   const names: Partial<Axis> = {
-    labelLimit: width / (horizontal ? 2.4 : slanted ? 3 : 1),
-    encode: namedBy("categoryName"),
+    labelLimit: nameLimit,
+    labelLineHeight: fontSize,
+    encode: {
+      labels: {
+        update: {
+          ...namedBy("categoryName").labels.update,
+          dy: { signal: `(1 - length(scale('categoryName', datum.value))) * ${fontSize / 2}` },
+        },
+      },
+    },
     ...(slanted && { labelAngle: -45, labelAlign: "right", labelBaseline: "middle", labelPadding: 4 }),
   };
   const along = hasNumericAxis(chart)
@@ -131,7 +142,14 @@ function axesOf(chart: Chart, { width, height, fontSize, horizontal, slanted }: 
     5,
   );
   return [
-    { scale: "y", orient: horizontal ? "bottom" : "left", grid: true, ...title(spec.y_label, !horizontal), ...up },
+    {
+      scale: "y",
+      orient: horizontal ? "bottom" : "left",
+      grid: true,
+      labelPadding: 3,
+      ...title(spec.y_label, !horizontal),
+      ...up,
+    },
     x,
   ];
 }

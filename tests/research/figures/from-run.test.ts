@@ -1,0 +1,37 @@
+import { expect, test } from "vitest";
+import type { Report } from "../../../src/report/data.ts";
+import { draftOfRun } from "../../../src/research/figures/from-run.ts";
+
+const report = {
+  objectives: [
+    { name: "time", direction: "min" },
+    { name: "score", direction: "max" },
+  ],
+  seed_obj: [9, 1],
+  history: [[9, 1], null, [5, 3], [7, 2]],
+  pareto_front: [{ fitness: [5, 3] }],
+  ablation: {
+    parts: [
+      { places: ["a.c:1"], contribution: { time: { percent: 20, ci_low: 15, ci_high: 24 } } },
+      { places: ["a.c:9"], contribution: null },
+    ],
+  },
+} as unknown as Report;
+
+test("progress follows the objective's direction, and failures keep their place", () => {
+  const { points, notes } = draftOfRun(report, "progress", { y: ["score"] });
+  expect(points.slice(0, 3).map(({ x, y }) => `${x}:${y}`)).toEqual(["1:1", "3:3", "4:3"]);
+  expect(notes).toContain("Failed evaluations, not drawn: 1.");
+});
+
+test("a front draws each candidate once", () => {
+  expect(draftOfRun(report, "front", {}).points).toEqual([
+    { series: "Pareto front", x: 5, y: 3 },
+    { series: "Seed", x: 9, y: 1 },
+    { series: "Other candidates", x: 7, y: 2 },
+  ]);
+});
+
+test("an ablation carries its intervals", () => {
+  expect(draftOfRun(report, "ablation", {}).points).toEqual([{ series: "time", x: "a.c:1", y: 20, low: 15, high: 24 }]);
+});
