@@ -1,4 +1,4 @@
-// `npm run bench:search -- [PART...] [--seeds N] [--budget N]` prints Markdown tables. All authors here are simulated.
+// `npm run bench:search -- [PART...] [--seeds N] [--budget N] [--problem NAME]` prints Markdown tables. All authors here are simulated.
 import { parseArgs } from "node:util";
 import type { Mechanism } from "../../src/search/state.ts";
 import { mean, variance } from "../../src/stats/summary.ts";
@@ -13,10 +13,12 @@ import { type Method, World } from "./world.ts";
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { seeds: { type: "string" }, budget: { type: "string" } },
+  options: { seeds: { type: "string" }, budget: { type: "string" }, problem: { type: "string" } },
 });
 const seedsOr = (count: number): number[] => [...Array(Number(values.seeds ?? count)).keys()];
-const ALL_PROBLEMS = [...TUNING_PROBLEMS, ...HELD_OUT_PROBLEMS];
+const isAsked = ({ name }: Problem): boolean => (values.problem ?? name) === name;
+const TUNED_ON = TUNING_PROBLEMS.filter(isAsked);
+const ALL_PROBLEMS = [...TUNED_ON, ...HELD_OUT_PROBLEMS.filter(isAsked)];
 
 function gaps(method: Method, problem: Problem, budget: number, seeds: readonly number[]): number[] {
   return seeds.map((seed) => {
@@ -79,13 +81,10 @@ function baselines(): void {
 
 function compare(title: string, methods: Record<string, Method>): void {
   const seeds = seedsOr(200);
-  const references = TUNING_PROBLEMS.map((problem) => gaps(keepOrRevert, problem, 100, seeds));
-  heading(`${title}, 100 evaluations, ${seeds.length} seeds`, "", ...TUNING_PROBLEMS.map(nameOf));
+  const references = TUNED_ON.map((problem) => gaps(keepOrRevert, problem, 100, seeds));
+  heading(`${title}, 100 evaluations, ${seeds.length} seeds`, "", ...TUNED_ON.map(nameOf));
   for (const [name, method] of Object.entries(methods)) {
-    row(
-      name,
-      ...TUNING_PROBLEMS.map((problem, index) => ratio(gaps(method, problem, 100, seeds), references[index]).text),
-    );
+    row(name, ...TUNED_ON.map((problem, index) => ratio(gaps(method, problem, 100, seeds), references[index]).text));
   }
 }
 
@@ -131,7 +130,7 @@ function overlap(): void {
     "Problem",
     ...counts.map((writers) => `${writers} writers`),
   );
-  for (const problem of TUNING_PROBLEMS.slice(0, 4)) {
+  for (const problem of TUNED_ON.slice(0, 4)) {
     const reference = gaps(evo(), problem, 100, seeds);
     row(problem.name, ...counts.map((writers) => ratio(gaps(evo({ writers }), problem, 100, seeds), reference).text));
   }
@@ -148,7 +147,7 @@ async function served(): Promise<void> {
     "Search code, same seeds",
     "Identical runs",
   );
-  for (const problem of TUNING_PROBLEMS.filter(({ target }) => target < 1)) {
+  for (const problem of TUNED_ON.filter(({ target }) => target < 1)) {
     const own: number[] = [];
     for (const seed of seeds) {
       const world = new World(problem, seed);

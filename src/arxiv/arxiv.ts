@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { addressFrom, download, TIMEOUT_MS } from "../download.ts";
 import { EvoError, UsageError } from "../errors.ts";
 import { oneLine } from "../text/clip.ts";
-import { addressFrom, download, TIMEOUT_MS } from "./download.ts";
 import { type Paper, paperId, readFeed } from "./feed.ts";
 
 const DEFAULT_URL = "https://export.arxiv.org/api/query";

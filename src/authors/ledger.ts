@@ -19,7 +19,9 @@ export function costOf({ input = 0, output = 0, cached_input = input, per_call =
 export function priceOf(prices: Readonly<Record<string, Price>>, author: string): Price | undefined {
   const [kind = "", ...rest] = author.split(":");
   const model = rest.join(":");
-  const key = [author, model, model.replace(/@https?:.*/, ""), `${kind}:${rest[0]}`, kind].find((name) => Object.hasOwn(prices, name));
+  const key = [author, model, model.replace(/@https?:.*/, ""), `${kind}:${rest[0]}`, kind].find((name) =>
+    Object.hasOwn(prices, name),
+  );
   return key === undefined ? undefined : prices[key];
 }
 

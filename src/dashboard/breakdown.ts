@@ -1,4 +1,4 @@
-import { gainsOver } from "../engine/experience.ts";
+import { compounded, gainsOver } from "../engine/experience.ts";
 import { type Run, stateOf } from "../engine/run.ts";
 import { shownTemperature } from "../engine/status.ts";
 import { targetIdsOf } from "../store/candidates.ts";
@@ -40,10 +40,10 @@ function targetRows(run: Run, attempts: readonly Attempt[], path: ReadonlySet<nu
       temperature: shownTemperature(target),
       evaluations: own.length,
       share: own.reduce((sum, attempt) => sum + 1 / targetIdsOf(attempt).length, 0) / (charged.length || 1),
-      gain: run.settings.objectives.map(({ direction }, index) => {
-        const sign = direction === "max" ? 1 : -1;
-        return 100 * sign * (steps.reduce((ratio, { gains }) => ratio * (1 + sign * (gains[index] ?? 0)), 1) - 1);
-      }),
+      gain: compounded(
+        run,
+        steps.map(({ gains }) => gains),
+      ),
     };
   });
 }

@@ -65,3 +65,12 @@ export function stepsTo(run: Run, candidate: Candidate): Candidate[] {
 export function describeStep({ summary, operation, targetId }: Candidate): string {
   return oneLine(summary || `${operation} ${targetId}`);
 }
+
+/** Successive relative gains, each with one value per objective, as one gain in percent. */
+export function compounded(run: Run, steps: readonly (readonly number[])[]): number[] {
+  return run.settings.objectives.map(({ direction }, index) => {
+    const sign = direction === "max" ? 1 : -1;
+    // Adding zero turns -0 into 0.
+    return 100 * sign * (steps.reduce((ratio, gains) => ratio * (1 + sign * (gains[index] ?? 0)), 1) - 1) + 0;
+  });
+}

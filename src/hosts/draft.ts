@@ -2,7 +2,7 @@ import { readFileSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { EvoError, messageOf } from "../errors.ts";
 import { decodeText, encodeText } from "../text/encoding.ts";
-import { linkTarget, missingPaths, readText, replaceFile, requireWritable, type TextFile } from "./disk.ts";
+import { linkTarget, missingPaths, readText, replaceFile, requireWritable, type TextFile } from "../text/files.ts";
 import type { Format } from "./formats/format.ts";
 import { digest } from "./receipt.ts";
 

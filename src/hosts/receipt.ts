@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { z } from "zod";
 import { EvoError } from "../errors.ts";
-import { readText, replaceFile } from "./disk.ts";
+import { readText, replaceFile } from "../text/files.ts";
 import { type Machine, xdgFolder } from "./host.ts";
 
 const table = z.record(z.string(), z.unknown());

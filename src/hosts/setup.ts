@@ -2,7 +2,7 @@ import { existsSync, readdirSync, rmdirSync, rmSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { codeOf, EvoError, messageOf } from "../errors.ts";
 import { packagePath } from "../installation.ts";
-import { linkTarget } from "./disk.ts";
+import { linkTarget } from "../text/files.ts";
 import { type Document, documentsFor, removeDocument, writeDocument } from "./documents.ts";
 import { type Change, Draft } from "./draft.ts";
 import { entrySlot, writeEntry } from "./entry.ts";

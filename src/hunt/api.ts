@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { execa } from "execa";
 import { z } from "zod";
-import { addressFrom, download, MAX_REPLY_BYTES, type Reply, TIMEOUT_MS } from "../arxiv/download.ts";
+import { addressFrom, download, MAX_REPLY_BYTES, type Reply, TIMEOUT_MS } from "../download.ts";
 import { EvoError } from "../errors.ts";
 import { oneLine } from "../text/clip.ts";
 import { defaultHost, ghEnvironment, tokenFor, withoutCredentials } from "./credentials.ts";

@@ -1,5 +1,5 @@
 import { arch, availableParallelism, cpus, platform } from "node:os";
-import { describeStep, factOf, gainsOver, stepsTo } from "../engine/experience.ts";
+import { compounded, describeStep, factOf, gainsOver, stepsTo } from "../engine/experience.ts";
 import { memoryRoot, type Run, stateOf, targetSpecs } from "../engine/run.ts";
 import { statusOf } from "../engine/status.ts";
 import { diffText } from "../git/diff.ts";
@@ -66,10 +66,7 @@ function targetRows(run: Run, evaluated: readonly Candidate[], steps: readonly C
   return stateOf(run).search.targets.map(({ id, status }) => {
     const own = steps.filter(({ targetId }) => targetId === id);
     const gains = own.map((step) => gainsOver(run, step, factOf(run, step).parentFitness));
-    const gain = run.settings.objectives.map(({ direction }, index) => {
-      const sign = direction === "max" ? 1 : -1;
-      return 100 * sign * (gains.reduce((ratio, step) => ratio * (1 + sign * (step[index] ?? 0)), 1) - 1) + 0;
-    });
+    const gain = compounded(run, gains);
     return {
       id,
       status,

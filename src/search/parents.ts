@@ -1,5 +1,5 @@
 import { believed } from "./belief.ts";
-import { gainOver } from "./front.ts";
+import { bestMember, gainOver } from "./front.ts";
 import { bestPoints, compareRanked, paretoFront, rankPoints } from "./pareto.ts";
 import { pick, pickWeighted, type Random } from "./random.ts";
 import {
@@ -64,9 +64,7 @@ export function chooseParent(
   if (!strategy.elitist || settings.parent_selection !== "tournament")
     return RULES[settings.parent_selection](pool, state, random);
   const front = paretoFront(pool);
-  // A front is widened best once it has been pushed far, so the early budget goes to its best all-rounder.
+  // A front is widened best once it has been pushed far, so the early budget goes to the member that would be handed back.
   if (random() < progress ** WIDENING) return tournament(front, random);
-  return front.reduce((best, member) =>
-    gainOver(state.seed, member.costs) > gainOver(state.seed, best.costs) ? member : best,
-  );
+  return bestMember(believed(state, [state.seed])[0] ?? state.seed, front);
 }

@@ -4,7 +4,7 @@ import manifest from "../../../package.json" with { type: "json" };
 import { packagePath } from "../../installation.ts";
 import { findProgram } from "../../measure/process/programs.ts";
 import { databasePath, stateDirectory } from "../../store/location.ts";
-import { requireWritable } from "../disk.ts";
+import { requireWritable } from "../../text/files.ts";
 import type { Machine } from "../host.ts";
 import { shellWord } from "../launch.ts";
 import { type Check, PROBE_TIMEOUT_MS } from "./check.ts";

@@ -1,6 +1,6 @@
 import { EvoError } from "../../errors.ts";
-import { replaceFile, requireWritable } from "../../hosts/disk.ts";
 import { decodeText, detectEncoding, encodeText } from "../../text/encoding.ts";
+import { replaceFile, requireWritable } from "../../text/files.ts";
 import { type BibEntry, parseBibtex } from "./bibtex.ts";
 import { readSource } from "./files.ts";
 import { asciiLatex } from "./latex.ts";

@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import { dirname, resolve } from "node:path";
 import { codeOf, EvoError } from "../errors.ts";
-import { decodeText, detectEncoding, type TextEncoding } from "../text/encoding.ts";
+import { decodeText, detectEncoding, type TextEncoding } from "./encoding.ts";
 
 const MAX_FILE_MB = 32;
 

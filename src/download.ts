@@ -1,5 +1,5 @@
-import manifest from "../../package.json" with { type: "json" };
-import { codeOf, EvoError, UsageError } from "../errors.ts";
+import manifest from "./../package.json" with { type: "json" };
+import { codeOf, EvoError, UsageError } from "./errors.ts";
 
 export const MAX_REPLY_BYTES = 16 * 1024 * 1024;
 export const TIMEOUT_MS = 20_000;
