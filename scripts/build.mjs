@@ -1,5 +1,5 @@
 // Bundles src/ into dist/. Hosts start the server with every conversation, so its start-up cost is kept low.
-import { readFileSync, rmSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import { tsImport } from "tsx/esm/api";
 
@@ -42,11 +42,12 @@ const common = {
   minifyWhitespace: true,
   minifySyntax: true,
   lineLimit: 160,
+  metafile: true,
   logLevel: "warning",
 };
 
 rmSync("dist", { recursive: true, force: true });
-await Promise.all([
+const builds = await Promise.all([
   // On its own, the server's front holds only the parts of the SDK and zod that it uses.
   build({
     ...common,
@@ -76,6 +77,17 @@ await Promise.all([
     format: "esm",
     target: "es2022",
     minify: true,
+    metafile: true,
     logLevel: "warning",
   }),
 ]);
+
+// The licences of what is bundled ask that their notices travel with the code.
+const inputs = builds.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+const packages = new Set(inputs.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));
+const notices = [...packages].sort().flatMap((folder) =>
+  readdirSync(folder)
+    .filter((file) => /^licen[cs]e/i.test(file))
+    .map((file) => `# ${folder.split("node_modules/").at(-1)}\n\n${readFileSync(`${folder}/${file}`, "utf8")}`),
+);
+writeFileSync("dist/THIRD_PARTY_NOTICES.txt", notices.join("\n"));

@@ -6,6 +6,8 @@ import { codeOf } from "../errors.ts";
 
 const FIRST_WAIT_MS = 2;
 const LONGEST_WAIT_MS = 40;
+/** The first in line may have been suspended, as by Ctrl-Z, so the others do not wait behind it for ever. */
+const GATE_PATIENCE_MS = 1000;
 
 export type Release = () => void;
 
@@ -57,8 +59,13 @@ export async function lockAny(paths: readonly string[], signal?: AbortSignal): P
   const gate = `${paths.at(-1)}.next`;
   const uncontested = existsSync(gate) ? undefined : tryAny(paths);
   if (uncontested) return uncontested;
-  const leaveGate = await poll(() => tryLock(gate), signal);
-  return poll(() => tryAny(paths), signal).finally(leaveGate);
+  const jumpAt = performance.now() + GATE_PATIENCE_MS;
+  let leaveGate: Release | undefined;
+  const attempt = (): Held | undefined => {
+    leaveGate ??= tryLock(gate);
+    return leaveGate || performance.now() > jumpAt ? tryAny(paths) : undefined;
+  };
+  return poll(attempt, signal).finally(() => leaveGate?.());
 }
 
 /** Lets so many callers in this process in at once, in the order of their coming, without polling. */
