@@ -16,7 +16,7 @@ import { logFolder } from "./logs.ts";
 import { fairFitness, yardstickFor } from "./machines.ts";
 import { failureOf, runInTurn, siteResult, watchedFiles, withTurn } from "./measuring.ts";
 import { hasWorktree, slotLockPath, worktreeOf } from "./pool.ts";
-import { withQueuedTurn } from "./queue.ts";
+import { inOrderOfComing, withQueuedTurn } from "./queue.ts";
 import { recordResult } from "./record.ts";
 import { activeStateOf, change, type Run, stateOf, targetSpecs } from "./run.ts";
 import { standings } from "./standings.ts";
@@ -73,7 +73,7 @@ async function evaluateVariant(
   mayChange: boolean,
   signal: AbortSignal,
 ): Promise<Submission> {
-  const submitted = await submit(run, open, summary);
+  const submitted = await inOrderOfComing(run, signal, () => submit(run, open, summary));
   if (submitted.candidate.status !== "open") return submitted;
   if (mayChange) {
     // A caller that was told `running` may have edited since, and what is measured must be the commit.

@@ -17,7 +17,7 @@ export class Session {
   #db: Database | undefined;
   readonly #plumbing = new Map<string, Plumbing>();
   readonly #resources = new Map<string, Promise<Resource>>();
-  readonly #remembered = new Map<string, unknown>();
+  readonly #remembered = new Map<string, Promise<unknown>>();
 
   constructor(cwd: string = process.cwd(), env: NodeJS.ProcessEnv = process.env) {
     this.cwd = cwd;
@@ -44,9 +44,12 @@ export class Session {
   }
 
   /** Computes a value once. The key must hold everything that the value depends on. */
-  async remembered<T>(key: string, compute: () => Promise<T>): Promise<T> {
-    if (!this.#remembered.has(key)) this.#remembered.set(key, await compute());
-    return this.#remembered.get(key) as T;
+  remembered<T>(key: string, compute: () => Promise<T>): Promise<T> {
+    const value = this.#remembered.get(key) ?? compute();
+    // The promise is kept, so that callers who come at once share one value.
+    this.#remembered.set(key, value);
+    value.catch(() => this.#remembered.delete(key));
+    return value as Promise<T>;
   }
 
   async close(): Promise<void> {

@@ -16,7 +16,7 @@ test("shows, asks, pushes only the result, recovers from a failure and works twi
   expect(await cli("pr", "--yes")).toMatchObject(refusal(/not finished/));
   await finish(false);
   expect(await cli("pr", "--yes")).toMatchObject(refusal(/--unverified/));
-  expect((await cli("pr", "--dry-run", "--unverified")).stdout).toContain("The gain is not verified");
+  expect((await cli("pr", "--dry-run", "--unverified")).stdout).toContain("No gain is verified");
   const { result_branch: branch } = await finish();
   git(repo, "config", "push.followTags", "true");
   git(repo, "tag", "-am", "Private", "private");
