@@ -11,6 +11,8 @@ export interface Surroundings {
 }
 
 const MAX_ENUMERATED = 4096;
+/** In first steps of the knob. */
+const SHORTEST_JUMP = 1.5;
 
 /** Moves a few knobs, most often one, by about `reach` of their steps. */
 export function step(around: Surroundings, from: Point, reach: number): Point {
@@ -24,11 +26,19 @@ export function step(around: Surroundings, from: Point, reach: number): Point {
 export function jump(around: Surroundings): Point {
   const { random, parent } = around;
   return moveSome(around, parent, (domain, value) => {
-    const offset = (random() < 0.5 ? -1 : 1) * (1.5 + 2 * random()) * domain.firstStep;
+    const offset = (random() < 0.5 ? -1 : 1) * (SHORTEST_JUMP + 2 * random()) * domain.firstStep;
     const position = domain.position(value);
     const fits = position + offset >= 0 && position + offset <= 1;
     return domain.valueAt(fits ? position + offset : position - offset);
   });
+}
+
+export function isJump({ dimensions }: Surroundings, { from, to }: Trial): boolean {
+  return dimensions.some(
+    ({ domain }, index) =>
+      domain.ordered &&
+      Math.abs(domain.position(to[index] ?? 0) - domain.position(from[index] ?? 0)) >= SHORTEST_JUMP * domain.firstStep,
+  );
 }
 
 function moveSome(

@@ -2,7 +2,7 @@ import type { Random } from "../../search/random.ts";
 import type { AuthorTask } from "../author.ts";
 import { clamp } from "./domain.ts";
 import { type Dimension, movedIndices, type Point, positionsOf, type Trial } from "./history.ts";
-import { anywhere, blend, echo, jump, type Surroundings, step } from "./moves.ts";
+import { anywhere, blend, echo, isJump, jump, type Surroundings, step } from "./moves.ts";
 import { chanceOfWorking } from "./risk.ts";
 import { adaptSteps } from "./steps.ts";
 import { type Forecast, fitSurrogate } from "./surrogate.ts";
@@ -22,6 +22,8 @@ const REFINEMENTS = 160;
 const ECHOES = 12;
 /** A local move takes a knob one step at first, and up to this many once the surrogate has had data. */
 const MAX_REACH = 3;
+const RECENT_TRIALS = 10;
+const MAX_LOST_JUMPS = 3;
 
 /** The most promising untried point, or nothing when the space is used up. */
 export function propose(problem: Problem): Point | undefined {
@@ -50,7 +52,7 @@ export function propose(problem: Problem): Point | undefined {
     for (let index = 0; index < count; index++) consider(move());
   };
 
-  if (operation === "structural") draw(DRAWS / 4, () => jump(around));
+  if (operation === "structural" && jumpsMayPay(around, trials)) draw(DRAWS / 4, () => jump(around));
   else if (otherParent) draw(DRAWS, () => blend(around, otherParent));
   if (!best) {
     const trusted = trustRegion(around, clamp(measured.length / dimensions.length / 2, 1, MAX_REACH));
@@ -64,6 +66,13 @@ export function propose(problem: Problem): Point | undefined {
     untried.slice(0, DRAWS).forEach(consider);
   }
   return best?.point;
+}
+
+/** A rewrite by a model may pay at any time, and the search asks for many. Jumps near an optimum only lose. */
+function jumpsMayPay(around: Surroundings, trials: readonly Trial[]): boolean {
+  const lost = ({ status, change }: Trial): boolean =>
+    status === "failed" || (change?.every((value) => value >= 0) ?? false);
+  return trials.slice(-RECENT_TRIALS).filter((trial) => lost(trial) && isJump(around, trial)).length < MAX_LOST_JUMPS;
 }
 
 function trustRegion({ dimensions, parent, steps }: Surroundings, reach: number): (point: Point) => Point {

@@ -56,15 +56,15 @@ export const mixed: TestProblem = {
         4 * (Number(share) - 0.3) ** 2,
 };
 
-/** Generations of four siblings of the best point so far, one move in five a long jump. */
-export function tune({ dimensions, start, cost }: TestProblem, budget: number, seed: number) {
+/** Generations of four siblings of the best point so far. By default one move in five is asked to be a long jump. */
+export function tune({ dimensions, start, cost }: TestProblem, budget: number, seed: number, jumpRate = 0.2) {
   const trials: Trial[] = [];
   let best = { point: start, cost: cost(start) ?? Number.NaN };
   while (trials.length < budget) {
     const parent = best;
     for (let sibling = 0; sibling < 4; sibling++) {
       const random = randomStream(seed, trials.length);
-      const operation = random() < 0.2 ? "structural" : "mutate";
+      const operation = random() < jumpRate ? "structural" : "mutate";
       const to = propose({ operation, dimensions, parent: parent.point, trials, objectiveCount: 1, random });
       if (!to) throw new Error("The tuner declined.");
       trials.push({ from: parent.point, to, status: "open", change: undefined });

@@ -29,6 +29,11 @@ describe("against random search with the same budget", () => {
   });
 });
 
+test("still converges when nine moves in ten are asked to be jumps", () => {
+  // Jumping every time leaves a cost above 10.
+  expect(median(SEEDS.map((seed) => tune(sphere(20), 100, seed, 0.9).cost))).toBeLessThan(3);
+});
+
 test("a small space is tried once through, then declined", () => {
   const dimensions = [
     { name: "size", domain: rangeDomain({ low: 1, high: 9, integer: true, scale: "log" }) },
