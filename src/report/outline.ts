@@ -33,7 +33,7 @@ function verdict(report: Report): Block[] {
   ]);
   const method =
     report.verdict === "improved"
-      ? "Both sides were measured in turns, in fresh checkouts, on samples that the search never saw. A positive gain is better."
+      ? "Both sides were measured in turns, on samples that the search never saw. A positive gain is better."
       : "No gain is verified.";
   return [
     { kind: "heading", level: 1, text: `Verdict: ${report.verdict ? VERDICTS[report.verdict] : "still running"}` },
@@ -53,7 +53,7 @@ function ablation(report: Report): Block[] {
   return section(
     "What each part contributes",
     say(
-      `Each part was put back in turn, in ${benchmark_runs} benchmark runs of at most ${max_runs}. The figure is what the result gains by having it.`,
+      `Each part was put back in turn, using ${benchmark_runs} of at most ${max_runs} benchmark runs. The figure is what the result gains by having it.`,
     ),
     {
       kind: "table",
