@@ -7,6 +7,14 @@ interface Resource {
   close?(): Promise<void>;
 }
 
+/** The promise is kept, so that callers who come at once share one value. One that fails is forgotten. */
+function sharedPromise<T>(kept: Map<string, Promise<T>>, key: string, start: () => Promise<T>): Promise<T> {
+  const promise = kept.get(key) ?? start();
+  kept.set(key, promise);
+  promise.catch(() => kept.delete(key));
+  return promise;
+}
+
 /** One MCP connection or one CLI command. All that must last is in the database, not here. */
 export class Session {
   readonly cwd: string;
@@ -37,19 +45,12 @@ export class Session {
 
   /** Opens something once, to be closed with the session. One that fails to open is tried again next time. */
   resource<T extends Resource>(key: string, open: () => Promise<T>): Promise<T> {
-    const opening = this.#resources.get(key) ?? open();
-    this.#resources.set(key, opening);
-    opening.catch(() => this.#resources.delete(key));
-    return opening as Promise<T>;
+    return sharedPromise(this.#resources, key, open) as Promise<T>;
   }
 
   /** Computes a value once. The key must hold everything that the value depends on. */
   remembered<T>(key: string, compute: () => Promise<T>): Promise<T> {
-    const value = this.#remembered.get(key) ?? compute();
-    // The promise is kept, so that callers who come at once share one value.
-    this.#remembered.set(key, value);
-    value.catch(() => this.#remembered.delete(key));
-    return value as Promise<T>;
+    return sharedPromise(this.#remembered, key, compute) as Promise<T>;
   }
 
   async close(): Promise<void> {

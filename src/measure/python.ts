@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { adminDir, type Worktree } from "../git/worktree.ts";
+import { LOAD_HIDDEN_SITECUSTOMIZE } from "./sitecustomize.ts";
 
 /**
  * Python runs this at start-up, after the .pth files. Entries are replaced where they stand, which works in whichever
@@ -105,14 +106,7 @@ def redirect():
 
 redirect()
 # The environment may have a sitecustomize of its own, which this one hid.
-this = sys.modules.pop("sitecustomize")
-try:
-    import sitecustomize
-except ImportError as error:
-    if error.name != "sitecustomize":
-        raise
-finally:
-    sys.modules.setdefault("sitecustomize", this)
+${LOAD_HIDDEN_SITECUSTOMIZE}
 `;
 
 /**

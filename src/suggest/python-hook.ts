@@ -1,3 +1,5 @@
+import { LOAD_HIDDEN_SITECUSTOMIZE } from "../measure/sitecustomize.ts";
+
 /**
  * A sitecustomize module that samples every thread's stack. It appends to its file as it goes, so a process that is
  * killed or leaves by os._exit still gives a profile. A sample weighs the time since the last one, which charges a
@@ -82,12 +84,5 @@ start()
 
 # Hands over to the next sitecustomize on the path, which this one hid.
 sys.path[:] = [path for path in sys.path if os.path.abspath(path) != HERE]
-this = sys.modules.pop("sitecustomize")
-try:
-    import sitecustomize
-except ImportError as error:
-    if error.name != "sitecustomize":
-        raise
-finally:
-    sys.modules.setdefault("sitecustomize", this)
+${LOAD_HIDDEN_SITECUSTOMIZE}
 `;

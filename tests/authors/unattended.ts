@@ -3,17 +3,14 @@ import { join } from "node:path";
 import Sqlite from "better-sqlite3";
 import { evo } from "../support/evo.ts";
 import { isolatedEnv, makeRepo, read } from "../support/scratch.ts";
+import { PLAIN_SEARCH } from "../support/settings.ts";
 
 /** A project whose score is the sum of the numbers in the files `a` and `b`. Only `a` is a target by default. */
 export function sumProject(settings = {}, files = {}, env = isolatedEnv()) {
   const config = {
     benchmark_cmd: "sh bench.sh",
     targets: [{ id: "a", file: "a" }],
-    mutation_rate: 1,
-    structural_rate: 0,
-    seed: 1,
-    baseline_repeats: 1,
-    check_targets: false,
+    ...PLAIN_SEARCH,
     ...settings,
   };
   const repo = makeRepo({

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { startServer } from "./evo.ts";
 import { isolatedEnv, makeRepo, read, scratch, write } from "./scratch.ts";
+import { PLAIN_SEARCH } from "./settings.ts";
 
 interface ShellProject {
   /** The seed's `params`, the one target: shell assignments that every command can source. */
@@ -20,11 +21,7 @@ export async function startShellRun(
     benchmark_cmd: "sh bench.sh",
     targets: [{ id: "params", file: "params" }],
     pop_size: 4,
-    mutation_rate: 1,
-    structural_rate: 0,
-    seed: 1,
-    baseline_repeats: 1,
-    check_targets: false,
+    ...PLAIN_SEARCH,
     ...settings,
   };
   const repo = makeRepo({

@@ -5,6 +5,7 @@ import { expect, test, vi } from "vitest";
 import { evo } from "../../support/evo.ts";
 import { block, DUMMY_KEY, httpError, startModelServer } from "../../support/model-server.ts";
 import { isolatedEnv, makeRepo, write } from "../../support/scratch.ts";
+import { PLAIN_SEARCH } from "../../support/settings.ts";
 
 const rewrite = (value) => `SUMMARY: Lower V to ${value}\n\nFILE: params\n\`\`\`sh\nV=${value}\n\`\`\`\n`;
 const improving = (_, index) => rewrite(90 - index);
@@ -25,11 +26,7 @@ async function setUp(script, settings = {}) {
     writers: 1,
     max_fe: 3,
     pop_size: 2,
-    mutation_rate: 1,
-    structural_rate: 0,
-    seed: 1,
-    baseline_repeats: 1,
-    check_targets: false,
+    ...PLAIN_SEARCH,
     ...settings,
   };
   const repo = makeRepo({
