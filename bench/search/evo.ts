@@ -107,7 +107,7 @@ export function evo(changes: Partial<SearchSettings> & { reported?: boolean; wri
   return (world, budget, seed) => {
     const { profile } = world.instance;
     // A problem with a profile stands for a run with `editable`.
-    const settings = { ...DEFAULTS, ...(profile && { pop_size: 1 }), ...changes };
+    const settings = { ...DEFAULTS, max_fe: budget, ...(profile && { pop_size: 1 }), ...changes };
     const { costs, measure } = measurer(world, seed, changes.reported ?? false);
     const programs: Programs = new Map([[0, { program: world.instance.seed, costs, ancestors: new Set([0]) }]]);
     let state = startSearch({ id: 0, costs });

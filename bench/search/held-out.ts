@@ -1,6 +1,6 @@
 // Problems that were never run while the search was tuned. Several break an assumption that it makes.
 import { gaussian, type Random, shuffled } from "../../src/base/random.ts";
-import { type Instance, type Problem, shares, sum, uniform } from "./problem.ts";
+import { type Instance, type Problem, shares, sum } from "./problem.ts";
 import { families, refine } from "./problems.ts";
 
 /** Each target is a point to move towards zero, by blind steps of any size. */
@@ -19,28 +19,22 @@ function vectors(random: Random): Instance {
   };
 }
 
-/** Gains are a few separate discoveries of very different worth. All other edits add a little waste. */
-function discoveries(random: Random): Instance {
-  const worth = shuffled(random, shares(4, 0.4)).map((headroom) =>
-    shuffled(random, shares(6, 0.55)).map((share) => headroom * share),
-  );
+/** The targets' costs multiply. Half of them are stuck at a ceiling that only a rare structural edit lifts. */
+function ceilings(random: Random): Instance {
+  const powers = shuffled(random, shares(4, 0.5));
   return {
-    seed: worth.map(() => [0, 1, 1, 1, 1, 1, 1]),
-    edit(_, gene, kind, dice) {
-      const idea = 1 + Math.floor(dice() * 6);
-      const found = gene[idea] === 1 && dice() < (kind === "structural" ? 0.2 : 0.35);
-      return found ? gene.with(idea, 0) : gene.with(0, gene[0] + uniform(dice, 0, 0.2));
-    },
+    seed: shuffled(random, [0, 0, 0.6, 0.6]).map((ceiling) => [1, ceiling]),
+    edit: (_, [left, ceiling], kind, dice) =>
+      kind === "structural" && ceiling > 0 && dice() < 0.15
+        ? [ceiling + (1 - ceiling) * left - 0.1 * dice(), 0]
+        : [refine(left, kind, dice), ceiling],
     costs: (program) => [
-      0.3 +
-        sum(
-          program.map(
-            ([waste, ...missing], target) =>
-              waste * sum(worth[target]) + sum(missing.map((flag, idea) => flag * worth[target][idea])),
-          ),
-        ),
+      program.reduce(
+        (cost, [left, ceiling], target) => cost * (1 + 3 * (ceiling + (1 - ceiling) * left)) ** powers[target],
+        1,
+      ),
     ],
-    optimum: 0.3,
+    optimum: 1,
   };
 }
 
@@ -60,7 +54,7 @@ function bottleneck(random: Random): Instance {
 
 export const HELD_OUT_PROBLEMS: readonly Problem[] = [
   { name: "vectors", draw: vectors },
-  { name: "discoveries", draw: discoveries },
+  { name: "ceilings", draw: ceilings },
   { name: "bottleneck", draw: bottleneck },
   { name: "noisy families", draw: (random: Random) => ({ ...families(random), noise: 0.04 }) },
 ].map((problem) => ({ ...problem, heldOut: true, target: 1 }));

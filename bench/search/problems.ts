@@ -102,6 +102,31 @@ function oneTarget(): Instance {
   };
 }
 
+/** Gains are a few separate discoveries of very different worth. All other edits add a little waste. */
+function discoveries(random: Random): Instance {
+  const worth = shuffled(random, shares(4, 0.4)).map((headroom) =>
+    shuffled(random, shares(6, 0.55)).map((share) => headroom * share),
+  );
+  return {
+    seed: worth.map(() => [0, 1, 1, 1, 1, 1, 1]),
+    edit(_, gene, kind, dice) {
+      const idea = 1 + Math.floor(dice() * 6);
+      const found = gene[idea] === 1 && dice() < (kind === "structural" ? 0.2 : 0.35);
+      return found ? gene.with(idea, 0) : gene.with(0, gene[0] + uniform(dice, 0, 0.2));
+    },
+    costs: (program) => [
+      0.3 +
+        sum(
+          program.map(
+            ([waste, ...missing], target) =>
+              waste * sum(worth[target]) + sum(missing.map((flag, idea) => flag * worth[target][idea])),
+          ),
+        ),
+    ],
+    optimum: 0.3,
+  };
+}
+
 export const TUNING_PROBLEMS: readonly Problem[] = [
   { name: "uneven targets", target: 0.6, draw: uneven },
   { name: "families", target: 0.5, draw: families },
@@ -111,4 +136,5 @@ export const TUNING_PROBLEMS: readonly Problem[] = [
   { name: "equal targets", target: 1, draw: () => additive(shares(4, 1)) },
   { name: "decoy", target: 1, draw: decoy },
   { name: "one target", target: 1, draw: oneTarget },
+  { name: "discoveries", target: 1, draw: discoveries },
 ];

@@ -9,7 +9,7 @@ import { HELD_OUT_PROBLEMS } from "./held-out.ts";
 import type { Problem } from "./problem.ts";
 import { TUNING_PROBLEMS } from "./problems.ts";
 import { servedRun } from "./served.ts";
-import { alone, STRONG_PROBLEMS } from "./strong.ts";
+import { alone, clairvoyant, STRONG_PROBLEMS } from "./strong.ts";
 import { type Method, World } from "./world.ts";
 
 const { values, positionals } = parseArgs({
@@ -84,14 +84,17 @@ function strong(): void {
   };
   for (const budget of values.budget ? [Number(values.budget)] : [10, 20]) {
     const title = `Strong author: Evo's remaining gap over that of keep-or-revert, ${budget} evaluations, ${seeds.length} seeds`;
-    heading(title, "Machine", "Evo's gap", ...Object.keys(loops));
+    heading(title, "Machine", "Evo's gap", ...Object.keys(loops), "A clairvoyant over stored numbers");
     for (const problem of STRONG_PROBLEMS.filter(isAsked)) {
       const own = gaps(evo(), problem, budget, seeds);
       const cells = Object.values(loops).map(({ method, target }) => {
         const { value, text } = ratio(own, gaps(method, problem, budget, seeds));
         return target ? `${text} (${verdict(value, target)})` : text;
       });
-      row(problem.name, mean(own).toPrecision(2), ...cells);
+      const [bound, stored] = [clairvoyant, loops["Stored numbers"].method].map((method) =>
+        gaps(method, problem, budget, seeds),
+      );
+      row(problem.name, mean(own).toPrecision(2), ...cells, ratio(bound, stored).text);
     }
   }
 }

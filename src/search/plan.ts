@@ -25,11 +25,11 @@ function batchSize({ targets }: SearchState, { generation, settings }: PlanReque
   return Math.min(settings.pop_size, Math.max(size, untried, settings.min_batch));
 }
 
-function planVariant(state: SearchState, target: TargetState, request: PlanRequest): Plan {
+function planVariant(state: SearchState, target: TargetState, request: PlanRequest, isSibling: boolean): Plan {
   const { generation, progress, settings, random, choice } = request;
   const parent = choice?.parent ?? chooseParent(state, target, request).id;
   const plan: Plan = { operation: "mutate", targetIds: [target.id], parents: [parent], structuralOp: null };
-  if (random() < structuralRate(target, settings, Math.max(progress, generation / LONG_RUN))) {
+  if (random() < structuralRate(target, settings, Math.max(progress, generation / LONG_RUN), isSibling)) {
     return { ...plan, operation: "structural", structuralOp: pick(random, STRUCTURAL_OPS) };
   }
   const mates = target.population.filter(({ id }) => id !== parent);
@@ -64,8 +64,8 @@ export function planGeneration(before: SearchState, request: PlanRequest): { pla
   const plans = targets.flatMap((target) =>
     picks
       .filter((id) => id === target.id)
-      .map(() => {
-        const plan = planVariant(state, target, request);
+      .map((_, index) => {
+        const plan = planVariant(state, target, request, index > 0);
         for (const id of plan.parents)
           state.traits[id] = { ...traitsOf(state, id), children: traitsOf(state, id).children + 1 };
         return plan;

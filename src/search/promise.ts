@@ -1,5 +1,5 @@
 import { reach, winRate } from "./evidence.ts";
-import type { Mechanism, TargetState } from "./state.ts";
+import type { Mechanism, TargetState, Track } from "./state.ts";
 
 /** The variance of the logarithm of one edit's movement. */
 const EDIT_VARIANCE = 0.5;
@@ -12,8 +12,11 @@ const OPTIMISM = 0.8;
 const DEPLETION = 0.25;
 /** The prior chance that a target has nothing left to give. */
 const EXHAUSTED = 0.008;
-/** Where a profile says what a target costs, each miss in a row leaves this share of the hope for it. */
-const MISS_DISCOUNT = 0.6;
+/**
+ * Where a profile leads: the chance that an author has an idea for fresh code, what each win there leaves of that
+ * chance, and how often an edit finds an idea that there is.
+ */
+const IDEAS = { fresh: 0.9, afterWin: 0.8, found: 0.5 };
 /** Keeps the logarithm finite for a target whose edits change nothing. */
 const LEAST_REACH = 1e-9;
 
@@ -38,11 +41,10 @@ function shrunkReaches(targets: readonly TargetState[]): number[] {
   });
 }
 
-/** The chance that a target can still gain, given its run of misses and how often the others win. */
-function chanceAlive(target: TargetState, targets: readonly TargetState[]): number {
-  const others = targets.filter((other) => other !== target).map(({ tracks }) => tracks.all);
-  const alive = (1 - EXHAUSTED) * (1 - winRate(others)) ** target.tracks.all.misses;
-  return alive / (alive + EXHAUSTED);
+/** The chance that a target can still gain, by Bayes' rule: from `prior`, and a run of misses where edits win at `rate`. */
+function chanceAlive({ misses }: Track, prior: number, rate: number): number {
+  const alive = prior * (1 - rate) ** misses;
+  return alive / (alive + 1 - prior);
 }
 
 /**
@@ -52,10 +54,13 @@ function chanceAlive(target: TargetState, targets: readonly TargetState[]): numb
 export function promises(targets: readonly TargetState[], without?: Mechanism): number[] {
   const reaches = shrunkReaches(targets);
   return targets.map((target, index) => {
-    if (without === "leverage") return winRate([target.tracks.all]);
-    if (target.share !== undefined) return target.share * MISS_DISCOUNT ** target.tracks.all.misses;
+    const { all } = target.tracks;
+    if (without === "leverage") return winRate([all]);
+    if (target.share !== undefined)
+      return target.share * chanceAlive(all, IDEAS.fresh * IDEAS.afterWin ** all.wins, IDEAS.found);
+    const others = targets.filter((other) => other !== target).map(({ tracks }) => tracks.all);
     const size = reaches[index] ?? 0;
     const left = without === "diminishing returns" ? 1 : Math.exp((-DEPLETION * target.gained) / size);
-    return size * left * (without === "giving up" ? 1 : chanceAlive(target, targets));
+    return size * left * (without === "giving up" ? 1 : chanceAlive(all, 1 - EXHAUSTED, winRate(others)));
   });
 }

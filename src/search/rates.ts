@@ -13,18 +13,12 @@ const MOST_RATE = 0.92;
  */
 const TURNING_POINT = 0.43;
 const STEEPNESS = 35;
-/** Where they move the objectives hardly more than mutations do, they throw little away, and stay in use to the end. */
-const LATE_ODDS = 10;
-const LIKENESS_POWER = 4;
 /** The most that the odds are raised, once a structural edit has won on the target and before. */
 const PROVEN_RISE = 30;
 const UNPROVEN_RISE = 8;
-/** Where no structural edit has ever won, the odds fall by this factor for each miss past the first few. */
-const UNPROVEN_GRACE = 8;
-const UNPROVEN_FADING = 0.55;
-
-const STAGNANT_GENERATIONS = 3;
-const STAGNANT_RISE = 1.5;
+/** Where no structural edit has ever won, the odds fall by this factor for each miss that the budget cannot spare. */
+const UNPROVEN_FADING = 0.4;
+const SPARE_MISSES = { ofBudget: 0.05, most: 8 };
 
 /** The factor on the odds of a crossover. A mate that won is merged anyway, and any other has next to nothing to offer. */
 const WEAK_MATE = 0.01;
@@ -47,27 +41,33 @@ function structuralWorth(target: TargetState): number {
   return worth("structural") / worth("mutate");
 }
 
-function timeliness({ tracks }: TargetState, progress: number): number {
+function timeliness({ tracks }: TargetState, budget: number, progress: number): number {
   const { wins, misses } = tracks.structural;
-  const likeness = Math.min(1, (reach(tracks.mutate) ?? 0) / (reach(tracks.structural) || Number.POSITIVE_INFINITY));
-  const early = Math.max(Math.exp(STEEPNESS * (TURNING_POINT - progress)), LATE_ODDS * likeness ** LIKENESS_POWER);
+  const early = Math.exp(STEEPNESS * (TURNING_POINT - progress));
   if (wins > 0) return Math.min(PROVEN_RISE, early);
-  return Math.min(UNPROVEN_RISE, early) * UNPROVEN_FADING ** Math.max(0, misses - UNPROVEN_GRACE);
+  const spare = Math.min(SPARE_MISSES.most, SPARE_MISSES.ofBudget * budget);
+  return Math.min(UNPROVEN_RISE, early) * UNPROVEN_FADING ** Math.max(0, misses - spare);
 }
 
-/** `structural_rate` is where a target starts. `progress` is the share of the budget that is spent. */
-export function structuralRate(target: TargetState, settings: SearchSettings, progress: number): number {
+/**
+ * `structural_rate` is where a target starts. `progress` is the share of the budget that is spent, and `isSibling`
+ * says that the batch has an item for this target already.
+ */
+export function structuralRate(
+  target: TargetState,
+  settings: SearchSettings,
+  progress: number,
+  isSibling = false,
+): number {
   const { structural_rate: start, without } = settings;
   if (target.share !== undefined)
     return withOdds(start, target.stagnation > 1 ? PROFILED.resisting : PROFILED.yielding);
-  if (target.tracks.all.tries === 0) return start;
+  // Refinements of the same code cannot build on each other in one batch, while rival designs have no need to.
+  if (target.tracks.all.tries === 0)
+    return isSibling && without !== "explore early" ? withOdds(start, UNPROVEN_RISE) : start;
   const learned = without === "learned rates" ? 1 : structuralWorth(target);
-  const timed = without === "explore early" ? 1 : timeliness(target, progress);
-  const bounded = Math.max(
-    Math.min(start, LEAST_RATE),
-    Math.min(Math.max(start, MOST_RATE), withOdds(start, learned * timed)),
-  );
-  return withOdds(bounded, target.stagnation >= STAGNANT_GENERATIONS ? STAGNANT_RISE : 1);
+  const timed = without === "explore early" ? 1 : timeliness(target, settings.max_fe, progress);
+  return Math.max(Math.min(start, LEAST_RATE), Math.min(Math.max(start, MOST_RATE), withOdds(start, learned * timed)));
 }
 
 /** The share of the other edits that are crossovers, when there is a mate. */

@@ -96,6 +96,7 @@ export type Mechanism =
   | "giving up";
 
 export interface SearchSettings {
+  max_fe: number;
   pop_size: number;
   min_batch: number;
   mutation_rate: number;

@@ -56,25 +56,52 @@ test.each([0, 0.5, 1])("structural rates of 0 and 1 stay as they are at progress
   expect(rateAfter("mutate", 1, progress)).toBe(1);
 });
 
+function profiled(shares) {
+  const search = simulate({ editable: ["**"] }, Object.keys(shares));
+  search.state.targets = withShares(search.state.targets, new Map(Object.entries(shares)));
+  return search;
+}
+
 test("with a profile, targets start from their shares, and one that keeps missing gives way", () => {
-  const search = simulate({ editable: ["**"] }, ["a", "b", "c"]);
-  search.state.targets = withShares(
-    search.state.targets,
-    new Map([
-      ["a", 0.05],
-      ["b", 0.6],
-      ["c", 0.3],
-    ]),
-  );
+  const search = profiled({ a: 0.05, b: 0.6, c: 0.3 });
   const tried = [];
-  while (tried.length < 4) {
+  while (tried.length < 6) {
     const plans = search.plan();
     expect(plans).toHaveLength(1);
     tried.push(plans[0].targetIds[0]);
     search.select(inTarget(tried.at(-1), 101));
   }
-  expect(tried.slice(0, 3)).toEqual(["b", "b", "c"]);
+  expect(tried.slice(0, 3)).toEqual(["b", "b", "b"]);
+  expect(tried).toContain("c");
   expect(tried).not.toContain("a");
+});
+
+test("with a profile, a miss counts for more against a target that has given its wins", () => {
+  const search = profiled({ fresh: 0.4, worked: 0.4 });
+  for (const cost of [90, 80, 70]) search.select(inTarget("worked", cost));
+  search.select(inTarget("fresh", 101), inTarget("worked", 101));
+  expect(search.target("worked").temperature).toBeLessThan(search.target("fresh").temperature / 5);
+});
+
+test("a small budget gives up sooner on structural edits that never win", () => {
+  const [small, large] = [30, 300].map((max_fe) => {
+    const search = simulate({ max_fe, without: "learned rates" });
+    for (let round = 0; round < 5; round++) search.select({ operation: "structural", costs: [110] });
+    return structuralRate(search.target(), search.settings, 0.1);
+  });
+  expect(small).toBeLessThan(0.1);
+  expect(large).toBeGreaterThan(0.5);
+});
+
+test("a target that was written off gets turns again once another has been worked for long", () => {
+  const search = simulate({}, ["a", "b"]);
+  const temperatureAfter = (tries) => {
+    for (let round = 0; round < tries; round++) search.select(inTarget("a", round % 3 ? 130 : 99.99));
+    return search.target("b").temperature / search.target("a").temperature;
+  };
+  for (let round = 0; round < 3; round++) search.select(inTarget("b", 100.01));
+  expect(temperatureAfter(40)).toBeLessThan(0.05);
+  expect(temperatureAfter(160)).toBeGreaterThan(0.1);
 });
 
 test("siblings spare the last evaluation, unless the run has room for only two", () => {

@@ -27,16 +27,13 @@ test("temperature starts at 1, rises on a gain, and falls on a loss, a tie or a 
   expect(after(100, 100, 99).targets[0].stagnation).toBe(0);
 });
 
-test("the third stagnant generation raises the structural rate", () => {
-  const fixedRate = { without: "learned rates" };
-  const [usual, raised] = [2, 3].map((count) =>
-    searchAfter(Array(count).fill(null), fixedRate)
-      .plan(2000, 0.43)
-      .filter(({ operation }) => operation === "structural"),
-  );
-  expect(usual.length / 2000).toBeCloseTo(0.2, 1);
-  expect(raised.length / usual.length).toBeGreaterThan(1.2);
-  expect(new Set(raised.map(({ structuralOp }) => structuralOp))).toEqual(new Set(STRUCTURAL_OPS));
+test("in the first batch, a target's further items are mostly rival designs, of every kind", () => {
+  const structural = (plans) => plans.filter(({ operation }) => operation === "structural");
+  const ids = Array.from({ length: 250 }, (_, index) => `t${index}`);
+  expect(structural(simulate({ pop_size: 250 }, ids).plan()).length / 250).toBeCloseTo(0.2, 1);
+  const siblings = structural(simulate({ pop_size: 250 }).plan());
+  expect(siblings.length / 250).toBeGreaterThan(0.55);
+  expect(new Set(siblings.map(({ structuralOp }) => structuralOp))).toEqual(new Set(STRUCTURAL_OPS));
 });
 
 test("crossover needs two distinct parents", () => {
