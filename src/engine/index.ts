@@ -50,7 +50,7 @@ export { comparisonOf, referenceOf } from "./submit/compare.ts";
 export { discardEdits, editablePaths, precheck } from "./submit/precheck.ts";
 export { checkFitness } from "./submit/record.ts";
 export { evaluatedLike, rejectEdit, reportResult, reviewEdit } from "./submit/reported.ts";
-export { editRules, rulesOf } from "./submit/rules.ts";
+export { pathsIn, rulesOf, seedRules, withScripts } from "./submit/rules.ts";
 export type { Submission } from "./submit/submit.ts";
 export { missingTargets } from "./targets/check-targets.ts";
 export { profileOf } from "./targets/profiles.ts";

@@ -14,11 +14,26 @@ import { promptCommands, promptInputs } from "../../config/prompt.ts";
 import type { Settings } from "../../config/settings.ts";
 import type { TargetSpec } from "../../config/target.ts";
 import { readBlobs } from "../../git/objects.ts";
-import { toProjectPath, toRepoPath } from "../../git/repository.ts";
+import { type Repository, toProjectPath, toRepoPath } from "../../git/repository.ts";
 import type { Variant } from "../../store/variants.ts";
 import { type Run, stateOf, targetSpecs } from "../run/run.ts";
 
 type Item = Pick<Variant, "operation" | "targetId">;
+
+interface Script {
+  folder: string;
+  command: string;
+}
+
+/** Undefined for a file that the commit lacks, or that lies outside the repository. */
+async function textsOf(repo: Repository, commit: string, paths: readonly string[]): Promise<(string | undefined)[]> {
+  const inside = paths.filter((path) => !toRepoPath(repo, path).startsWith("../"));
+  const blobs = await readBlobs(
+    repo.root,
+    inside.map((path) => `${commit}:${toRepoPath(repo, path)}`),
+  );
+  return paths.map((path) => blobs[inside.indexOf(path)]).map((blob) => (blob ? decodeText(blob) : undefined));
+}
 
 export function commandsOf(settings: Settings): string[] {
   const { benchmark_cmd, setup_cmd, build_cmd, quick_cmd, test_cmd, holdout_cmd, compare_cmd, cascade } = settings;
@@ -43,7 +58,7 @@ export function commandFiles(settings: Settings): string[] {
   ];
 }
 
-/** The rules that follow from the settings alone. `rulesOf` adds what package scripts name, and compiled harnesses. */
+/** The rules that follow from the settings alone. */
 export function editRules(settings: Settings, targets: readonly TargetSpec[]): EditRules {
   const protectedPatterns = [...settings.protected_patterns, ...commandsOf(settings).flatMap(toolPatterns)];
   const compiled = commandsOf(settings).flatMap(compilerInputs);
@@ -51,54 +66,44 @@ export function editRules(settings: Settings, targets: readonly TargetSpec[]): E
   return { targets, editable: settings.editable, protectedPatterns, commandFiles: named };
 }
 
-async function packageScripts(run: Run, seed: string): Promise<{ folder: string; script: string }[]> {
-  const calls = commandsOf(run.settings)
-    .flatMap((command) =>
-      packageFolders(command).map((folder) => ({
-        command,
-        folder,
-        path: toRepoPath(run.repo, `${folder}/package.json`),
-      })),
-    )
-    .filter(({ path }) => !path.startsWith("../"));
-  const manifests = await readBlobs(
-    run.repo.root,
-    calls.map(({ path }) => `${seed}:${path}`),
+/** The commands, and the package scripts that they run, each with its folder. */
+export async function withScripts(repo: Repository, seed: string, commands: readonly string[]): Promise<Script[]> {
+  const calls = commands.flatMap((command) => packageFolders(command).map((folder) => ({ command, folder })));
+  const manifests = await textsOf(
+    repo,
+    seed,
+    calls.map(({ folder }) => `${folder}/package.json`),
   );
-  return calls.flatMap(({ command, folder }, index) => {
-    const manifest = manifests[index];
-    return manifest ? scriptsRunBy(command, decodeText(manifest)).map((script) => ({ folder, script })) : [];
-  });
+  const scripts = calls.flatMap(({ command, folder }, index) =>
+    scriptsRunBy(command, manifests[index] ?? "{}").map((script) => ({ folder, command: script })),
+  );
+  return [...commands.map((command) => ({ folder: ".", command })), ...scripts];
 }
 
-async function harnessesAmong(run: Run, paths: readonly string[]): Promise<string[]> {
-  const { seedCommit } = stateOf(run);
-  const inside = paths.filter((path) => !toRepoPath(run.repo, path).startsWith("../"));
-  const blobs =
-    inside.length > 0
-      ? await run.git.readBlobs(inside.map((path) => `${seedCommit}:${toRepoPath(run.repo, path)}`))
-      : [];
-  return inside.filter((_, index) => isHarnessSource(decodeText(blobs[index] ?? Buffer.alloc(0))));
+/** What `find` sees in each script, from the project folder. */
+export function pathsIn(scripts: readonly Script[], find: (command: string) => string[]): string[] {
+  return scripts.flatMap(({ folder, command }) => find(command).map((path) => posix.join(folder, path)));
+}
+
+/** What is protected in a seed: `editRules`, with what package scripts name, and compiled harnesses. */
+export async function seedRules(repo: Repository, seed: string, settings: Settings): Promise<EditRules> {
+  const scripts = await withScripts(repo, seed, commandsOf(settings));
+  const compiled = pathsIn(scripts, compilerInputs);
+  const sources = await textsOf(repo, seed, compiled);
+  const libraries = compiled.filter((_, index) => !isHarnessSource(sources[index] ?? ""));
+  const named = [...commandFiles(settings), ...pathsIn(scripts, pathsNamedBy), ...compiled];
+  return {
+    ...editRules(settings, []),
+    protectedPatterns: [...settings.protected_patterns, ...scripts.flatMap(({ command }) => toolPatterns(command))],
+    commandFiles: [...new Set(named)].filter((path) => !libraries.includes(path)),
+  };
 }
 
 export async function rulesOf(run: Run): Promise<EditRules> {
+  const { repo, settings, session } = run;
   const { seedCommit } = stateOf(run);
-  const scripts = await run.session.remembered(`scripts ${run.id} ${seedCommit} ${commandsOf(run.settings)}`, () =>
-    packageScripts(run, seedCommit),
-  );
-  const rules = editRules(run.settings, targetSpecs(run));
-  const inScripts = (find: (command: string) => string[]): string[] =>
-    scripts.flatMap(({ folder, script }) => find(script).map((path) => posix.join(folder, path)));
-  const compiled = [...commandsOf(run.settings).flatMap(compilerInputs), ...inScripts(compilerInputs)];
-  const harnesses = await run.session.remembered(`harnesses ${seedCommit} ${compiled}`, () =>
-    harnessesAmong(run, compiled),
-  );
-  const named = [...inScripts(pathsNamedBy).filter((path) => !compiled.includes(path)), ...harnesses];
-  return {
-    ...rules,
-    protectedPatterns: [...rules.protectedPatterns, ...scripts.flatMap(({ script }) => toolPatterns(script))],
-    commandFiles: [...rules.commandFiles, ...named],
-  };
+  const key = `rules ${run.id} ${seedCommit} ${JSON.stringify([commandsOf(settings), editRules(settings, [])])}`;
+  return { ...(await session.remembered(key, () => seedRules(repo, seedCommit, settings))), targets: targetSpecs(run) };
 }
 
 export function scopeOf(run: Run, { operation, targetId }: Item): Scope {

@@ -1,17 +1,9 @@
-import { posix } from "node:path";
 import { decodeText } from "../../base/encoding.ts";
-import {
-  compilerInputs,
-  isHarnessSource,
-  packageFolders,
-  pathsNamedBy,
-  scriptsRunBy,
-  toolPatterns,
-} from "../../code/command-files.ts";
+import { pathsNamedBy } from "../../code/command-files.ts";
 import { isOwnPath, type Source, sourceOf } from "../../code/own-code.ts";
 import { guardsMeasurement } from "../../code/policy.ts";
 import type { Settings } from "../../config/settings.ts";
-import { editRules } from "../../engine/index.ts";
+import { pathsIn, seedRules, withScripts } from "../../engine/index.ts";
 import { unfetchedFiles } from "../../git/likeness.ts";
 import { isRegularFile, listFiles, readBlobs } from "../../git/objects.ts";
 import { type Repository, toProjectPath, toRepoPath } from "../../git/repository.ts";
@@ -48,24 +40,6 @@ function reader(repo: Repository, seed: string, files: ReadonlySet<string>): Pro
   };
 }
 
-async function withScripts(
-  commands: readonly (string | undefined)[],
-  read: Project["read"],
-): Promise<{ folder: string; command: string }[]> {
-  const all = [];
-  for (const command of commands.filter((given) => given !== undefined)) {
-    all.push({ folder: ".", command });
-    for (const { path, text } of await read(packageFolders(command).map((at) => posix.join(at, "package.json")))) {
-      all.push(...scriptsRunBy(command, text).map((script) => ({ folder: posix.dirname(path), command: script })));
-    }
-  }
-  return all;
-}
-
-function namedBy(commands: readonly { folder: string; command: string }[]): string[] {
-  return commands.flatMap(({ folder, command }) => pathsNamedBy(command).map((path) => posix.join(folder, path)));
-}
-
 export async function openProject(repo: Repository, seed: string, settings: Settings): Promise<Project> {
   const unfetched = await unfetchedFiles(repo);
   const paths = [...(await listFiles(repo.root, seed))]
@@ -74,24 +48,16 @@ export async function openProject(repo: Repository, seed: string, settings: Sett
     .filter(isOwnPath);
   const files = new Set(paths);
   const read = reader(repo, seed, files);
-  const { benchmark_cmd, build_cmd, setup_cmd, quick_cmd, test_cmd, holdout_cmd, compare_cmd } = settings;
-  const measuring = await withScripts([benchmark_cmd, build_cmd], read);
-  const all = [...measuring, ...(await withScripts([setup_cmd, quick_cmd, test_cmd, holdout_cmd, compare_cmd], read))];
-  const rules = editRules(settings, []);
-  const protectedPatterns = [...rules.protectedPatterns, ...all.flatMap(({ command }) => toolPatterns(command))];
-  const byPattern = guardsMeasurement({ targets: [], protectedPatterns, commandFiles: [] });
-  const compiled = await read(
-    all.flatMap(({ folder, command }) => compilerInputs(command).map((path) => posix.join(folder, path))),
-  );
-  const libraries = compiled.filter(({ text }) => !isHarnessSource(text)).map(({ path }) => path);
-  const guarded = [...rules.commandFiles, ...namedBy(all)].filter((path) => !libraries.includes(path));
-  const byName = new Set(guarded.map((path) => path.toLowerCase()));
+  const measuring = await withScripts(repo, seed, [settings.benchmark_cmd, settings.build_cmd ?? []].flat());
+  const rules = await seedRules(repo, seed, settings);
+  const byPattern = guardsMeasurement({ ...rules, commandFiles: [] });
+  const byName = new Set(rules.commandFiles.map((path) => path.toLowerCase()));
   return {
     repo,
     seed,
     settings,
     files,
-    named: namedBy(measuring),
+    named: pathsIn(measuring, pathsNamedBy),
     commands: measuring.map(({ command }) => command),
     protection: (path) => (byPattern(path) ? "pattern" : byName.has(path.toLowerCase()) ? "named" : undefined),
     read,
