@@ -54,6 +54,7 @@ export interface Job {
 export interface Parent {
   /** Unlike other sites, the job checks it out, and only if it needs it. It stays built for the next job. */
   site: Site;
+  checks: CheckStage[];
   race: Race;
   /** The machines that are known to give the baseline's values. On any other, at least one pair is taken. */
   alike: string[];
@@ -86,6 +87,8 @@ export interface JobResult {
   parent?: SiteResult | undefined;
   /** What `compare_cmd` printed for the seed. */
   behaviour?: string | undefined;
+  /** How long the seed's tests took, if they and `compare_cmd` built nothing that the benchmark could use. */
+  idleTestSeconds?: number | undefined;
   warnings?: string[] | undefined;
   profile?: Profile | undefined;
   uncovered?: Uncovered | undefined;

@@ -22,7 +22,6 @@ export function raceOn(machine: string, { race, alike }: Parent): Race {
 
 /** Samples a variant in turns with its parent. If the parent fails, the variant still gets one sample. */
 export async function runRace({ job }: JobContext, race: Race, parent: Side, variant: Side): Promise<void> {
-  parent.result.failure = await parent.reuseOrBuild();
   for (const side of [parent, variant]) side.startSamples();
   const goesOn = (): boolean => raceGoesOn(race, pairsOf(parent.result, variant.result), job.settings.objectives);
   while (!parent.result.failure && !variant.result.failure && goesOn()) {

@@ -8,10 +8,11 @@ import { raceOn, runRace } from "./pairs.ts";
 import { uncoveredLines } from "./profile/coverage.ts";
 import { LONGEST_PROFILE_MS, takeProfile } from "./profile/profile.ts";
 import { runCases } from "./rollouts/protocol.ts";
-import { type JobContext, Side } from "./side.ts";
+import { BUILD_CHECKS, type JobContext, Side } from "./side.ts";
 import { runVerification } from "./verification.ts";
+import { watchForProducts } from "./written/products.ts";
 
-export { ALL_CHECKS } from "./side.ts";
+export { ALL_CHECKS, BUILD_CHECKS } from "./side.ts";
 
 const PROFILER_START_MS = 6000;
 
@@ -30,10 +31,25 @@ async function checkBehaviour({ job, outcome }: JobContext, task: Measuring, sid
   return undefined;
 }
 
+/** Builds, tests and compares. The seed's job also finds out whether anything but the first of these builds. */
+async function check(context: JobContext, task: Measuring, side: Side): Promise<Failure | undefined> {
+  const builds = task.checks.filter((stage) => BUILD_CHECKS.includes(stage));
+  const unbuilt = await side.checkAll(builds);
+  if (unbuilt) return unbuilt;
+  const { worktree } = side.bench;
+  const hasProducts = task.cascade === "seed" && worktree ? watchForProducts(worktree) : undefined;
+  const start = performance.now();
+  const untested = await side.checkAll(task.checks.filter((stage) => !builds.includes(stage)));
+  const seconds = (performance.now() - start) / 1000;
+  const failed = untested ?? (await checkBehaviour(context, task, side));
+  if (hasProducts && !hasProducts()) context.outcome.idleTestSeconds = seconds;
+  return failed;
+}
+
 async function measure(context: JobContext, task: Measuring, side: Side): Promise<void> {
   const { job, place, outcome } = context;
   const { result } = side;
-  result.failure = (await side.checkAll(task.checks)) ?? (await checkBehaviour(context, task, side));
+  result.failure = await check(context, task, side);
   if (!result.failure && task.cascade !== "skip" && job.settings.cascade.length > 0)
     result.failure = await runCascade(side.bench, outcome.pins, task.cascade === "seed");
   if (result.failure) return;
@@ -46,6 +62,7 @@ async function measure(context: JobContext, task: Measuring, side: Side): Promis
   const race = job.parent && raceOn(place.machine, job.parent);
   if (job.parent && race?.allowance) {
     const parent = new Side(job.parent.site, context);
+    parent.result.failure = await parent.reuseOrBuild(job.parent.checks);
     await runRace(context, race, parent, side);
     outcome.parent = await parent.close();
     return;

@@ -7,12 +7,13 @@ import { type Bench, type CheckStage, exitFailure, type Failure, failure, runChe
 import { isBuiltIn } from "./built-ins.ts";
 import { execute } from "./execution.ts";
 import type { Job, JobResult, Place, Site, SiteResult } from "./job.ts";
-import { Leftovers } from "./leftovers.ts";
 import { worktreeEnvironment } from "./python.ts";
 import { takeSample } from "./suite.ts";
-import { modifiedFiles, watchFiles } from "./watch.ts";
+import { Leftovers } from "./written/leftovers.ts";
+import { modifiedFiles, watchFiles } from "./written/watch.ts";
 
-export const ALL_CHECKS: CheckStage[] = ["setup", "build", "quick", "test"];
+export const BUILD_CHECKS: CheckStage[] = ["setup", "build"];
+export const ALL_CHECKS: CheckStage[] = [...BUILD_CHECKS, "quick", "test"];
 
 /** Names the commit that a parent's worktree has built. It is untracked, so it goes whenever the build output does. */
 const BUILT_MARK = ".evo-built";
@@ -50,6 +51,7 @@ export class Side {
   #littered = false;
   #warmedUp = false;
   #isParent = false;
+  #wasTested = false;
 
   constructor(site: Site, context: JobContext) {
     this.#site = site;
@@ -67,6 +69,7 @@ export class Side {
     if (stage !== "setup") this.#watch();
     if (!settings[`${stage}_cmd`] || (stage === "setup" && setupProducts(this.#site.worktree))) return undefined;
     const failed = await runChecks(this.bench, [stage]);
+    this.#wasTested ||= !BUILD_CHECKS.includes(stage);
     if (stage === "setup" && !failed) await recordSetup(this.#site.worktree);
     if (stage === "build") this.#generated = await modifiedFiles(this.#site.worktree);
     return failed;
@@ -81,15 +84,15 @@ export class Side {
     return undefined;
   }
 
-  /** For a parent. It goes through the variant's checks too, since a benchmark may use what the tests built. */
-  async reuseOrBuild(): Promise<Failure | undefined> {
+  /** For a parent. */
+  async reuseOrBuild(stages: readonly CheckStage[]): Promise<Failure | undefined> {
     this.#isParent = true;
     const mark = join(this.#site.worktree.root, BUILT_MARK);
     const isBuilt = existsSync(mark) && readFileSync(mark, "utf8") === this.#buildName();
     // Until the side is left clean, a kill must not leave it looking so.
     rmSync(mark, { force: true });
     if (!isBuilt) await switchWorktree(this.#site.worktree, this.#site.commit);
-    return this.checkAll(isBuilt ? [] : ALL_CHECKS);
+    return this.checkAll(isBuilt ? [] : stages);
   }
 
   async keepBuilt(): Promise<void> {
@@ -115,7 +118,10 @@ export class Side {
     if (!taken.ok) return taken;
     outcome.pins.benchmark ??= taken.pin;
     // Built-in objectives cover the whole command, so they would count a build that only the first sample does.
-    const coversBuild = samples.length === 0 && job.settings.objectives.some(({ name }) => isBuiltIn(name));
+    // So would any objective, of bytecode that the other side's tests have compiled for it.
+    const { objectives, quick_cmd, test_cmd } = job.settings;
+    const skippedTests = Boolean(quick_cmd || test_cmd) && !this.#wasTested;
+    const coversBuild = samples.length === 0 && (skippedTests || objectives.some(({ name }) => isBuiltIn(name)));
     if (coversBuild && taken.seconds < WARM_UP_SECONDS && !this.#warmedUp && (await this.#tidy())) {
       this.#warmedUp = true;
       return this.sample();

@@ -5,7 +5,7 @@ import { listFiles } from "../../git/objects.ts";
 import { removeWorktrees, switchWorktree, type Worktree } from "../../git/worktree.ts";
 import { type Failure, failure } from "../../measure/bench.ts";
 import type { Task } from "../../measure/job.ts";
-import { ALL_CHECKS } from "../../measure/runner.ts";
+import { ALL_CHECKS, BUILD_CHECKS } from "../../measure/runner.ts";
 import type { Sample } from "../../measure/sample.ts";
 import { spreadsOf } from "../../stats/noise.ts";
 import { noiseOfRepeats } from "../../stats/paired.ts";
@@ -14,6 +14,7 @@ import type { Baseline } from "../../store/runs.ts";
 import type { Variant } from "../../store/variants.ts";
 import { isCharged } from "../../store/variants.ts";
 import { seedOnCases } from "../cases/baseline.ts";
+import { noteSeedTests } from "../evaluate/passed-checks.ts";
 import { runTask, siteResult } from "../evaluate/run-job.ts";
 import {
   addWarning,
@@ -58,14 +59,15 @@ async function measureSeed(run: Run, worktree: Worktree, signal: AbortSignal): P
   const job = await runTask(run, { kind: "measure", checks: ALL_CHECKS, cascade: "seed", repeat }, [site], signal);
   const { samples, failure: failed, changed } = siteResult(job);
   if (failed) return blameUntracked(worktree, failed);
+  const seconds = mean(samples.map((sample) => sample.seconds));
   change(run, "seed_measured", {}, () => {
+    noteSeedTests(run, job.idleTestSeconds, seconds);
     storeBehaviour(run, job.behaviour);
     storePairNoise(run, noiseOfRepeats(samples.map(({ values }) => values)));
     for (const warning of samples[0]?.warnings ?? []) addWarning(run, warning);
   });
   const noise = spreadsOf(samples.map(({ values }) => values));
   const machine = samples[0]?.machine ?? null;
-  const seconds = mean(samples.map((sample) => sample.seconds));
   return {
     ok: true,
     samples,
@@ -160,7 +162,7 @@ function lacksBehaviour(run: Run): boolean {
 async function recordBehaviour(run: Run, worktree: Worktree, signal: AbortSignal): Promise<void> {
   const task: Task = {
     kind: "measure",
-    checks: ["setup", "build"],
+    checks: BUILD_CHECKS,
     cascade: "seed",
     repeat: { kind: "fixed", samples: 0 },
   };

@@ -26,6 +26,7 @@ import { logFolder } from "../workspace/logs.ts";
 import { hasWorktree, slotLockPath, worktreeOf, worktreeToMeasure } from "../workspace/pool.ts";
 import { endPause, pauseIfMachineFails } from "./machine-fault.ts";
 import { noteAlikeMachine, withParent } from "./parent.ts";
+import { isChecked, notePassed, stagesAfterPassing } from "./passed-checks.ts";
 import { reopen } from "./reopen.ts";
 import { failureOf, runInTurn, siteResult, watchedFiles } from "./run-job.ts";
 import { inOrderOfComing, withQueuedTurn } from "./turns.ts";
@@ -47,10 +48,12 @@ type Prepared = Evaluation & { site?: Site };
 /** A turn that comes within this time leaves no room for an edit in between. */
 const NO_WAIT_MS = 50;
 
-function taskFor(run: Run, checkOnly = false): Task {
+function taskFor(run: Run, variant: Variant, checkOnly = false): Task {
   const repeat = { kind: "fixed", samples: checkOnly ? 0 : 1 } as const;
-  const cascade = checkOnly ? "skip" : "variant";
-  return { kind: "measure", checks: ALL_CHECKS, cascade, repeat, expected: expectedBehaviour(run) };
+  const task = { kind: "measure", cascade: checkOnly ? "skip" : "variant", repeat } as const;
+  return !checkOnly && isChecked(run, variant)
+    ? { ...task, checks: stagesAfterPassing(run) }
+    : { ...task, checks: ALL_CHECKS, expected: expectedBehaviour(run) };
 }
 
 /** Commits the edit, applies the policy, looks for a duplicate, cleans the worktree and checks the syntax. */
@@ -70,11 +73,13 @@ async function prepare(run: Run, item: Variant, { summary, checkOnly }: Evaluati
   return { ...submission, site: { worktree, commit: variant.commit, watched, logDir: logFolder(run, variant) } };
 }
 
-async function check(run: Run, turn: Turn, site: Site): Promise<Failure | undefined> {
-  const result = siteResult(await runInTurn(run, turn, taskFor(run, true), [site]));
+async function check(run: Run, turn: Turn, variant: Variant, site: Site): Promise<Failure | undefined> {
+  const result = siteResult(await runInTurn(run, turn, taskFor(run, variant, true), [site]));
   // What the commands wrote is no part of the edit.
   await cleanWorktree(site.worktree, site.commit);
-  return failureOf(run, result);
+  const failure = failureOf(run, result);
+  notePassed(run, variant, !failure);
+  return failure;
 }
 
 /** Runs the checks and the benchmark, in turns with the parent if it is noisy, and records the result. */
@@ -82,7 +87,7 @@ async function measure(run: Run, turn: Turn, variant: Variant, site: Site, signa
   if (run.settings.per_case) return raceOnCases(run, turn, variant, site);
   const randomSeed = commandSeed(run.settings.seed, variant.branch, stateOf(run).attempts);
   const job = await withParent(run, variant, site.watched, signal, (parent) =>
-    runInTurn(run, turn, taskFor(run), [site], { parent, randomSeed }),
+    runInTurn(run, turn, taskFor(run, variant), [site], { parent, randomSeed }),
   );
   const own = siteResult(job);
   const failure = failureOf(run, { ...own, changed: [...new Set([...own.changed, ...(job.parent?.changed ?? [])])] });
@@ -121,7 +126,7 @@ async function evaluateEdit(
     const isStale = (mayChange && waited) || evaluatedTwin(run, early.variant);
     const { site, ...prepared } = isStale ? await prepare(run, early.variant, request) : early;
     if (!site) return prepared;
-    if (request.checkOnly) return { ...prepared, checked: { failure: await check(run, turn, site) } };
+    if (request.checkOnly) return { ...prepared, checked: { failure: await check(run, turn, prepared.variant, site) } };
     return { ...prepared, variant: await measure(run, turn, prepared.variant, site, signal) };
   });
 }

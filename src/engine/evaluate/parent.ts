@@ -11,6 +11,7 @@ import { standingOf, type Variant } from "../../store/variants.ts";
 import { lockPath, type Run, stateOf, updateRun } from "../run/run.ts";
 import { pairNoiseOf, referenceOf } from "../submit/compare.ts";
 import { worktreeNamed } from "../workspace/pool.ts";
+import { stagesAfterPassing } from "./passed-checks.ts";
 
 /** A machine is like the baseline's if the parent's value there is within this many deviations of its standing. */
 const ALIKE_DEVIATIONS = 2;
@@ -65,7 +66,7 @@ export function withParent<T>(
   const race = { allowance, patience, noise: pairNoiseOf(run) };
   const { commit } = referenceOf(run, variant);
   return withParentWorktree(run, variant.slot ?? 0, signal, (worktree) =>
-    measure({ site: { worktree, commit, watched }, race, alike }),
+    measure({ site: { worktree, commit, watched }, checks: stagesAfterPassing(run), race, alike }),
   );
 }
 

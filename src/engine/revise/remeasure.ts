@@ -192,7 +192,8 @@ export async function remeasure(
     expected: expectedBehaviour(draft),
   } as const;
   const job = await withParentWorktree(draft, 0, signal, (worktree) => {
-    const parent = { site: { worktree, commit: seed.commit, watched: [] }, race, alike: [baseline?.machine ?? ""] };
+    const site = { worktree, commit: seed.commit, watched: [] };
+    const parent = { site, checks: ALL_CHECKS, race, alike: [baseline?.machine ?? ""] };
     const randomSeed = commandSeed(draft.settings.seed, variant.branch, "revision");
     return runOn(draft, variant.commit, task, { pins: baseline?.pins ?? {}, parent, randomSeed }, signal);
   });

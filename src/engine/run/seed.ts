@@ -6,7 +6,7 @@ import type { TargetSpec } from "../../config/target.ts";
 import { blobSizes, changesBetween } from "../../git/objects.ts";
 import { type Repository, toProjectPath, toRepoPath } from "../../git/repository.ts";
 import { commitUntracked, commitWorkingCopy, dirtySubmodules, untrackedAmong } from "../../git/seed.ts";
-import { isBuiltProgram } from "../../measure/leftovers.ts";
+import { isBuiltProgram } from "../../measure/written/leftovers.ts";
 import { commandFiles } from "../submit/rules.ts";
 
 const MAX_NAMED_FILE_BYTES = 50 * 1024 * 1024;

@@ -7,7 +7,7 @@ import { diffText } from "../../git/diff.ts";
 import { toProjectPath } from "../../git/repository.ts";
 import type { Snapshot } from "../../git/snapshot.ts";
 import { sparedPaths } from "../../git/worktree.ts";
-import { isBuiltProgram } from "../../measure/leftovers.ts";
+import { isBuiltProgram } from "../../measure/written/leftovers.ts";
 import type { Variant } from "../../store/variants.ts";
 import type { Run } from "../run/run.ts";
 import { worktreeOf } from "../workspace/pool.ts";

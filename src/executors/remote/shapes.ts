@@ -18,6 +18,7 @@ const numbers = z.array(z.number());
 const metrics = z.record(z.string(), z.number());
 const pins = z.record(z.string(), pinSchema);
 const samples = z.int().min(0);
+const checks = z.array(z.enum(["setup", "build", "quick", "test"]));
 
 const pairSchema = z.object({ before: numbers, after: numbers });
 const raceSchema = z.object({
@@ -36,7 +37,7 @@ const siteSchema = z.object({
 const taskSchema: z.ZodType<Task> = z.discriminatedUnion("kind", [
   z.object({
     kind: z.literal("measure"),
-    checks: z.array(z.enum(["setup", "build", "quick", "test"])),
+    checks,
     cascade: z.enum(["seed", "variant", "skip"]),
     repeat: z.object({ kind: z.enum(["fixed", "baseline"]), samples }),
     expected: z.string().optional(),
@@ -66,7 +67,7 @@ export const orderSchema = z.object({
   needs: z.array(path),
   sites: z.array(siteSchema).min(1).max(2),
   parent: z
-    .object({ site: siteSchema, race: raceSchema, alike: z.array(z.string()) } satisfies AllOf<Parent>)
+    .object({ site: siteSchema, checks, race: raceSchema, alike: z.array(z.string()) } satisfies AllOf<Parent>)
     .optional(),
   randomSeed: z.int().optional(),
   /** The sites' commits, against the seed. */
@@ -109,6 +110,7 @@ export const resultSchema: z.ZodType<JobResult> = z.object({
   benchmarkRuns: samples,
   parent: siteResultSchema.optional(),
   behaviour: z.string().optional(),
+  idleTestSeconds: z.number().optional(),
   warnings: z.array(z.string()).optional(),
   // Profiles and coverage are taken on the local machine only.
 } satisfies AllOf<Omit<JobResult, "profile" | "uncovered">>);

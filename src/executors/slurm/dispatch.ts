@@ -7,7 +7,7 @@ import { treeOf } from "../../git/objects.ts";
 import { adminDir } from "../../git/worktree.ts";
 import { type Failure, failure } from "../../measure/bench.ts";
 import type { Job, JobResult, Site } from "../../measure/job.ts";
-import { Leftovers } from "../../measure/leftovers.ts";
+import { Leftovers } from "../../measure/written/leftovers.ts";
 import type { SlurmJob } from "../../store/slurm-jobs.ts";
 import { JOB_VERSION } from "../version.ts";
 import { sampleInArrays } from "./arrays.ts";

@@ -5,7 +5,7 @@ import { inPairOrder } from "../../measure/pairs.ts";
 import { runJob } from "../../measure/runner.ts";
 import { benchAt, Side, sampleSeed } from "../../measure/side.ts";
 import { type InstanceResult, runInstance } from "../../measure/suite.ts";
-import { watchFiles } from "../../measure/watch.ts";
+import { watchFiles } from "../../measure/written/watch.ts";
 import type { InstanceReport, NodeOrder } from "./files.ts";
 
 const NO_SAMPLES = { kind: "fixed", samples: 0 } as const;
@@ -24,7 +24,7 @@ async function runChecksOnly(job: Job, { place, signal }: Allocation): Promise<J
   const outcome = await runJob({ ...job, task, parent: undefined }, place, signal);
   if (!job.parent || outcome.sites[0]?.failure) return outcome;
   const parent = new Side(job.parent.site, { job, place, signal, outcome });
-  parent.result.failure = await parent.reuseOrBuild();
+  parent.result.failure = await parent.reuseOrBuild(job.parent.checks);
   await parent.keepBuilt();
   return { ...outcome, parent: await parent.close() };
 }

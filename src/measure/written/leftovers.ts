@@ -1,9 +1,9 @@
 import { closeSync, existsSync, lstatSync, openSync, readdirSync, readSync, rmdirSync } from "node:fs";
 import { join } from "node:path";
-import { AS_COMMITTED, boundTo } from "../git/checkout.ts";
-import { git, joinNul, splitNul } from "../git/command.ts";
-import { removeTree } from "../git/remove.ts";
-import type { Worktree } from "../git/worktree.ts";
+import { AS_COMMITTED, boundTo } from "../../git/checkout.ts";
+import { git, joinNul, splitNul } from "../../git/command.ts";
+import { removeTree } from "../../git/remove.ts";
+import type { Worktree } from "../../git/worktree.ts";
 import { stamp } from "./watch.ts";
 
 const DEPENDENCIES = [".git", "node_modules", ".venv", "venv"];

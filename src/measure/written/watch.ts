@@ -1,9 +1,9 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
-import { boundTo } from "../git/checkout.ts";
-import { git, splitNul } from "../git/command.ts";
-import { AS_COMMITTED } from "../git/filters.ts";
-import type { Worktree } from "../git/worktree.ts";
+import { boundTo } from "../../git/checkout.ts";
+import { git, splitNul } from "../../git/command.ts";
+import { AS_COMMITTED } from "../../git/filters.ts";
+import type { Worktree } from "../../git/worktree.ts";
 
 /** The change time cannot be set back, so a file that was edited and then restored still shows. */
 export function stamp(path: string): string {

@@ -50,6 +50,38 @@ test("check_only runs everything but the benchmark, for no evaluation", async ()
   expect(run.trace()).toEqual(["100", "3"]);
 });
 
+async function testedValues(test_cmd, settings = {}) {
+  const bench = 'echo "score: $V.$$"';
+  const tests = `. ./params; echo $V >> "$OUT/trace"; sleep 3; ${test_cmd}`;
+  const run = await startShellRun({ test_cmd: tests, baseline_repeats: 2, max_pairs: 2, ...settings }, { bench });
+  await run.baseline();
+  const [{ branch, worktree }] = (await run.call("evo_next_batch")).batch;
+  for (const params of ["V=60", "V=50"]) {
+    write(worktree, { params });
+    await run.call("evo_evaluate", { branch, check_only: true, wait_seconds: 100 });
+  }
+  const evaluate = (branch) => run.call("evo_evaluate", { branch, wait_seconds: 100 });
+  expect(await evaluate(branch)).toMatchObject({ status: "ok", pairs: 2 });
+  return { run, evaluate };
+}
+
+test("a commit that has passed slow tests does not take them again, as a variant or as a parent", async () => {
+  const { run, evaluate } = await testedValues("mkdir -p .pytest_cache; touch .pytest_cache/last");
+  expect(run.trace()).toEqual(["100", "60", "50"]);
+
+  const [{ branch, worktree }] = (await run.call("evo_next_batch")).batch;
+  write(worktree, { params: "V=40" });
+  await run.call("evo_evaluate", { branch, check_only: true, wait_seconds: 100 });
+  write(worktree, { params: "V=30" });
+  await evaluate(branch);
+  expect(run.trace().slice(3)).toEqual(["40", "30"]);
+});
+
+test("tests that build something run before every measurement, even if it lies in a cache", async () => {
+  const { run } = await testedValues("mkdir -p out; cp params out/program", { cache_paths: ["out"] });
+  expect(run.trace()).toEqual(["100", "60", "50", "50", "100"]);
+});
+
 test("the verdict and the commit say what changed, which other metrics moved, and what checked it", async () => {
   const bench = 'echo "METRIC score=$V milliscore=$((V * 1000)) accuracy=$A size=7"';
   const run = await startShellRun(
