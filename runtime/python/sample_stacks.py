@@ -14,7 +14,10 @@ ROOT = os.environ.get("EVO_PROFILE_ROOT", HERE) + os.sep
 # A thread in one of these waits for work that is sampled where it happens.
 WAITING = ("/threading.py", "/subprocess.py", "/selectors.py", "/multiprocessing/connection.py",
            "/multiprocessing/popen_fork.py", "/multiprocessing/synchronize.py")
-clock, sleep, paths = time.perf_counter, time.sleep, {}
+# From 3.11 on, each function starts with this instruction.
+RESUME = (lambda: 0).__code__.co_code[0] if sys.version_info >= (3, 11) else None
+USUAL_GAP = 0.003
+clock, cpu_clock, sleep, paths = time.perf_counter, time.process_time, time.sleep, {}
 
 
 def quoted(text: str) -> str:
@@ -30,8 +33,16 @@ def project_path(name: str) -> "str | None":
     return paths[name]
 
 
+def is_just_entered(frame: object) -> bool:
+    """The lock is handed over on entering a function, so a sample there belongs to what the caller did before."""
+    code, at = frame.f_code.co_code, frame.f_lasti
+    return at < 0 or (code[at] == RESUME and code[at + 1] == 0)
+
+
 def stack_of(frame: object) -> tuple:
     """The line at which the innermost of the project's frames stands, then those frames."""
+    if frame.f_back and is_just_entered(frame):
+        frame = frame.f_back
     name = frame.f_code.co_filename
     if name.endswith(WAITING) and not project_path(name):
         return ()
@@ -60,14 +71,16 @@ def flush() -> None:
 
 
 def sample() -> None:
-    me, last = _thread.get_ident(), clock()
+    me, last, cpu = _thread.get_ident(), clock(), cpu_clock()
     flushed = last
     while True:
         sleep(0.001)
-        now = clock()
+        now, cpu_before, cpu = clock(), cpu, cpu_clock()
+        # A long gap in which nothing was computed is a wait for a processor, which is no function's doing.
+        weight = min(now - last, max(USUAL_GAP, cpu - cpu_before))
         for stack in [stack_of(frame) for thread, frame in sys._current_frames().items() if thread != me]:
             if stack:
-                pending[stack] = pending.get(stack, 0) + now - last
+                pending[stack] = pending.get(stack, 0) + weight
         last = now
         if now - flushed > 0.05:
             flush()

@@ -42,6 +42,23 @@ function withoutPerf() {
   return { PATH: `${folder}:${process.env.PATH}` };
 }
 
+test("time in libc counts for its caller in every run, whatever started the program", async () => {
+  const repo = makeRepo({
+    ...C,
+    "lib.c": `${C["lib.c"]}#include <stdlib.h>
+double parse(int n) { double t = 0; while (n--) t += strtod("1.234567890123456789e-200", 0); return t; }
+`,
+    "run.c":
+      "unsigned hot(unsigned); double parse(int);\nint main(void) { return hot(30000000) + parse(2000000) < 0; }\n",
+  });
+  const { call } = await startServer(repo, isolatedEnv());
+  const build_cmd = "cc -O1 -g -o run run.c lib.c";
+  for (const benchmark_cmd of ["./run", "exec ./run", "bash -c './run; true'", "env sh -c 'env ./run; true'"]) {
+    const { suggestions } = await call("evo_suggest_targets", { repo_path: repo, benchmark_cmd, build_cmd });
+    expect(suggestions[0].target, benchmark_cmd).toMatchObject({ function: "parse" });
+  }
+});
+
 test.each([
   ["C with line numbers", C, "cc -O1 -g -DTURNS=200000000 -o run run.c lib.c && ./run", "lib.c"],
   ["C where perf is forbidden", C, "cc -O1 -DTURNS=10000000 -o run run.c lib.c && ./run", "lib.c", withoutPerf],

@@ -1,13 +1,17 @@
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { findProgram } from "../process/programs.ts";
 import { runsGoTest } from "./go.ts";
 import { isNative, isSystemFile, nativeFrame, outputOf } from "./native.ts";
+import { dropStaleMappings } from "./perf-data.ts";
 import type { Frame, Profiler, Profiling } from "./profiler.ts";
 
 /** Each sample holds a copy of the stack, which takes time to unwind, so the rate aims at about this many. */
 const SAMPLES = 1000;
 const RATE = { least: 49, most: 1999 };
 const MAX_DEPTH = 32;
+/** Time in the kernel, as for page faults, counts for the code that caused it. Where that is forbidden, perf leaves it out. */
+const RECORD = ["record", "-q", "-N", "-B", "--no-bpf-event", "-e", "cpu-clock", "--user-callchains"];
 const STACK_LINE = /^\s+[\da-f]+ (.+)\+0x([\da-f]+) \((.+)\)$/;
 
 interface Address {
@@ -21,20 +25,7 @@ const dataFile = ({ folder }: Profiling): string => join(folder, "perf.data");
 /** The software clock needs no hardware counters, but the kernel may still forbid sampling. */
 export async function workingPerf({ folder }: Profiling): Promise<string | undefined> {
   const perf = findProgram("perf", process.env.PATH);
-  const trial = [
-    "record",
-    "-q",
-    "-N",
-    "-B",
-    "--no-bpf-event",
-    "-e",
-    "cpu-clock:u",
-    "-o",
-    join(folder, "trial.data"),
-    "--",
-    "echo",
-    "works",
-  ];
+  const trial = [...RECORD, "-o", join(folder, "trial.data"), "--", "echo", "works"];
   return perf && (await outputOf(perf, trial)) === "works" ? perf : undefined;
 }
 
@@ -80,14 +71,19 @@ export const perf: Profiler = {
     const program = isNative(profiling) && !runsGoTest(profiling) && (await workingPerf(profiling));
     if (!program) return undefined;
     const rate = Math.round(Math.min(RATE.most, Math.max(RATE.least, SAMPLES / profiling.seconds)));
-    const sampling = ["-e", "cpu-clock:u", "-F", String(rate), "--call-graph", "dwarf,4096"];
     return {
-      prefix: [program, "record", "-q", "-N", "-B", "--no-bpf-event", ...sampling, "-o", dataFile(profiling), "--"],
+      prefix: [program, ...RECORD, "-F", String(rate), "--call-graph", "dwarf,4096", "-o", dataFile(profiling), "--"],
     };
   },
   async read(profiling) {
+    if (!existsSync(dataFile(profiling))) return [];
+    const recording = readFileSync(dataFile(profiling));
+    dropStaleMappings(recording);
+    // A copy, since a command in a sandbox or a container may have written the first as another user.
+    const mended = join(profiling.folder, "mended.data");
+    writeFileSync(mended, recording);
     const fields = ["--no-inline", "--no-demangle", "-F", "period,ip,sym,symoff,dso"];
-    const stacks = parseStacks(await outputOf("perf", ["script", "-f", "-i", dataFile(profiling), ...fields]));
+    const stacks = parseStacks(await outputOf("perf", ["script", "-f", "-i", mended, ...fields]));
     const distinct = [
       ...new Map(stacks.flatMap(({ addresses }) => addresses.map((address) => [keyOf(address), address]))).values(),
     ];
