@@ -17,6 +17,8 @@ const SURPRISE = 2;
  * heavier tails than the estimate shows, so it is held to a smaller one.
  */
 const SMALL_ERROR = { fewPairs: 5, early: 0.024, late: 0.012 };
+/** One slow spell can cover the same side of two pairs. Where an edit took long to write, it gets this many at least. */
+const SURE_PAIRS = 4;
 /** An unclear gain counts less this many of its standard errors. */
 const DOUBT = 0.5;
 
@@ -146,7 +148,7 @@ export function estimateGains(
 /** Whether a race goes on. One pair never ends it, since a spike may have hit either side. */
 export function raceGoesOn(race: Race, pairs: readonly Pair[], objectives: readonly Objective[]): boolean {
   if (pairs.length >= race.allowance) return false;
-  if (pairs.length < 2) return true;
+  if (pairs.length < Math.max(2, Math.min(SURE_PAIRS, race.patience))) return true;
   const small = pairs.length <= SMALL_ERROR.fewPairs ? SMALL_ERROR.early : SMALL_ERROR.late;
   return estimateGains(pairs, objectives, race.noise).some(
     ({ finding, error }) => finding === "unclear" && (pairs.length < race.patience || error > small),

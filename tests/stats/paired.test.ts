@@ -8,12 +8,21 @@ const TIME = [{ name: "time", direction: "min" }];
 const NOISE = [{ scatter: Array(20).fill(0.02), unit: 100 }];
 const pairs = (...values) => values.map(([before, after]) => ({ before: [before], after: [after] }));
 const estimate = (...values) => estimateGains(pairs(...values), TIME, NOISE)[0];
-const goesOn = (...values) => raceGoesOn({ patience: 4, allowance: 6, noise: NOISE }, pairs(...values), TIME);
+const goesOn = (...values) => raceGoesOn({ patience: 0, allowance: 6, noise: NOISE }, pairs(...values), TIME);
+const patientlyGoesOn = (...values) => raceGoesOn({ patience: 5, allowance: 6, noise: NOISE }, pairs(...values), TIME);
 
 test("a race takes two pairs at least, and ends when they agree", () => {
   expect(goesOn([100, 50])).toBe(true);
   expect(goesOn([100, 90], [150, 135])).toBe(false);
   expect(estimate([100, 90], [150, 135])).toMatchObject({ finding: "better", percent: 10 });
+});
+
+test("an edit that took long to write is not judged by one slow spell over both of its parent's runs", () => {
+  const race = { patience: 12, allowance: 24, noise: NOISE };
+  const taken = pairs([160, 100], [160, 100], [100, 100], [100, 100]);
+  expect([2, 3, 4].map((count) => raceGoesOn(race, taken.slice(0, count), TIME))).toEqual([true, true, true]);
+  expect(estimateGains(taken, TIME, NOISE)[0].finding).toBe("unclear");
+  expect(raceGoesOn(race, pairs(...Array(4).fill([100, 90])), TIME)).toBe(false);
 });
 
 test("a spike costs one more pair, and does not count", () => {
@@ -26,8 +35,8 @@ test("a small difference is unclear, and makes no leader", () => {
   const small = estimate([100, 99], [100, 101], [100, 99], [100, 100]);
   expect(small.finding).toBe("unclear");
   expect(standingAfter([70], [small])).toEqual([70]);
-  expect(goesOn([100, 99], [100, 101], [100, 99])).toBe(true);
-  expect(goesOn([100, 99], [100, 101], [100, 99], [100, 100])).toBe(false);
+  expect(patientlyGoesOn([100, 99], [100, 101], [100, 99], [100, 100])).toBe(true);
+  expect(patientlyGoesOn([100, 99], [100, 101], [100, 99], [100, 100], [100, 100])).toBe(false);
 });
 
 test("an unclear loss does not cancel a clear gain in another objective", () => {
