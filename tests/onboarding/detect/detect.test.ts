@@ -124,6 +124,15 @@ test.each([
     },
   ],
   [
+    "unittest behind a helper of the project's own",
+    {
+      "pkg/test_tools.py": "import unittest",
+      "tests/__init__.py": "",
+      "tests/test_a.py": "from pkg.test_tools import TestCase\nclass TestA(TestCase): pass",
+    },
+    { test_cmd: "python3 -m unittest" },
+  ],
+  [
     "a script that prints a score",
     { "model.py": "", "evaluate.py": 'print(f"Time: {t}")\nprint(f"Accuracy: {a}")', "test_a.py": "import unittest" },
     { objectives: [{ name: "Accuracy", direction: "max" }], test_cmd: "python3 -m unittest", editable: ["model.py"] },

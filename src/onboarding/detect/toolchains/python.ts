@@ -22,15 +22,16 @@ function testStep(project: Project, python: string, timed: readonly string[]): S
   const all = project
     .find(/(^|\/)(test_[^/]*|[^/]*_test|tests?)\.py$/)
     .filter((path) => !/^(docs?|examples?|bench\w*)\//.test(path));
-  const [first] = all;
+  // A package may have a helper module that is named like a test.
+  const first = all.find((path) => /^tests?\//.test(path)) ?? all[0];
   if (!first || !isPlain(first)) return undefined;
   const [top = ""] = first.split("/");
   const isInOnePlace = all.every((path) => path === top || path.startsWith(`${top}/`));
   const texts = all.slice(0, 50).map(project.read);
   const usesPytest =
     project.find(/(^|\/)(conftest\.py|pytest\.ini)$/).length > 0 ||
-    texts.some((text) => /^(import pytest|from pytest|def test)/m.test(text));
-  if (!usesPytest && texts.every((text) => /\bunittest\b/.test(text))) {
+    texts.some((text) => /^(import pytest|from pytest|def test|class Test\w*(\(object\)|\(\))?:)/m.test(text));
+  if (!usesPytest && texts.some((text) => /\bunittest\b/.test(text))) {
     const folder = posix.dirname(first);
     const where = folder === "." || project.files.includes(`${folder}/__init__.py`) ? "" : ` discover -s ${folder}`;
     if (/^test/.test(posix.basename(first))) return step(`${python} -m unittest${where}`, first);
