@@ -17,6 +17,8 @@ export interface Profile {
   ms: number;
   /** The hottest first. */
   spots: HotSpot[];
+  /** It was taken to explain why a variant lost. */
+  ofLoss?: boolean;
 }
 
 export function formatShare(share: number): string {

@@ -2,6 +2,7 @@
 
 export { noiseWarnings, type Resolution, resolutionOf, STEADIER } from "./baseline/resolution.ts";
 export { describeStep, factOf, stepsTo } from "./briefs/experience.ts";
+export { describeLoss } from "./briefs/profile.ts";
 export { lessonList, reflect } from "./briefs/reflect.ts";
 export { briefPath } from "./briefs/write-brief.ts";
 export { evaluate } from "./evaluate/evaluate.ts";

@@ -24,6 +24,8 @@ export interface Bench {
   env: Record<string, string>;
   /** Without it, no log or artifact is kept. */
   logDir?: string | undefined;
+  /** Whether the benchmark's peak memory is noted, though no objective or constraint asks for it. */
+  watchesMemory?: boolean;
   signal: AbortSignal;
 }
 

@@ -1,10 +1,13 @@
 import { mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { EvoError, UsageError } from "../base/errors.ts";
+import { hasLightMeter } from "./process/meter.ts";
 import { findProgram } from "./process/programs.ts";
 import type { CommandRequest, CommandResult } from "./process/run.ts";
 
 const BUILT_INS = ["wall_seconds", "cpu_seconds", "peak_rss_mb", "instructions"];
+/** Under a name of its own, since a benchmark may print a `peak_rss_mb` too. */
+export const WATCHED_MEMORY = "peak_memory_mb";
 /** perf's line for a counter that worked. Hybrid processors have one for each kind of core. */
 const PERF_COUNT = /^(\d+),[^,]*,[^,]*instructions/gm;
 const VALGRIND_COUNT = /^==\d+== I +refs: +([\d,]+)$/gm;
@@ -57,10 +60,17 @@ function countIn(folder: string, { pattern }: Counter): number | null {
 }
 
 /** What it takes to measure the built-in metrics among `names`. The command must be able to write to `scratch`. */
-export async function instrumentsFor(names: readonly string[], scratch: string): Promise<Instruments> {
+export async function instrumentsFor(
+  names: readonly string[],
+  scratch: string,
+  watchesMemory = false,
+): Promise<Instruments> {
   const folder = join(scratch, "counts");
   const counter = names.includes("instructions") ? await instructionCounter(names, folder) : undefined;
-  const meter = names.includes("peak_rss_mb") ? "memory" : names.includes("cpu_seconds") ? "cpu" : undefined;
+  const asked = names.includes("peak_rss_mb") ? "memory" : names.includes("cpu_seconds") ? "cpu" : undefined;
+  // Unasked, memory is read only where that cannot disturb what is measured.
+  const readsMemory = watchesMemory && !counter && (asked !== undefined || hasLightMeter());
+  const meter = asked ?? (readsMemory ? "memory" : undefined);
   return {
     request: { meter, prefix: counter?.prefix },
     read({ wallSeconds, cpuSeconds, peakRssMb }) {
@@ -68,6 +78,7 @@ export async function instrumentsFor(names: readonly string[], scratch: string):
         wall_seconds: wallSeconds,
         cpu_seconds: names.includes("cpu_seconds") ? cpuSeconds : null,
         peak_rss_mb: names.includes("peak_rss_mb") ? peakRssMb : null,
+        [WATCHED_MEMORY]: readsMemory && !names.includes("peak_rss_mb") ? peakRssMb : null,
         instructions: counter ? countIn(folder, counter) : null,
       };
       return Object.fromEntries(

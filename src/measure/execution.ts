@@ -46,7 +46,7 @@ export function execute(bench: Bench, request: ExecutionRequest): Promise<Execut
       TEMP: temporary,
     };
     for (const made of [env.EVO_RESULTS_DIR, temporary]) mkdirSync(made);
-    const instruments = await instrumentsFor(names, folder);
+    const instruments = await instrumentsFor(names, folder, bench.watchesMemory);
     const result = await runStage(bench, {
       stage,
       command,

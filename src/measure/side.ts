@@ -114,7 +114,10 @@ export class Side {
     outcome.benchmarkRuns++;
     this.#littered = true;
     const env = { ...bench.env, EVO_SEED: sampleSeed(job, samples.length) };
-    const taken = await takeSample({ ...bench, env }, outcome.pins.benchmark);
+    const taken = await takeSample(
+      { ...bench, env, watchesMemory: job.task.kind === "compare" },
+      outcome.pins.benchmark,
+    );
     if (!taken.ok) return taken;
     outcome.pins.benchmark ??= taken.pin;
     // Built-in objectives cover the whole command, so they would count a build that only the first sample does.

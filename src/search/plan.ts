@@ -60,7 +60,12 @@ export function planGeneration(before: SearchState, request: PlanRequest): { pla
     ? { picks: Array<string>(count).fill(choice.targetId), targets: before.targets }
     : allocate(before.targets, count);
   const wins = merge ? offered(before.wins, merge) : before.wins;
-  const state = { ...before, targets, wins, traits: { ...before.traits } };
+  const suggested = targets.map((target) =>
+    target.share !== undefined && picks.includes(target.id)
+      ? { ...target, passedOver: (target.passedOver ?? 0) + 1 }
+      : target,
+  );
+  const state = { ...before, targets: suggested, wins, traits: { ...before.traits } };
   const plans = targets.flatMap((target) =>
     picks
       .filter((id) => id === target.id)

@@ -1,5 +1,5 @@
 import { reach, winRate } from "./evidence.ts";
-import type { Mechanism, TargetState, Track } from "./state.ts";
+import type { Mechanism, TargetState } from "./state.ts";
 
 /** The variance of the logarithm of one edit's movement. */
 const EDIT_VARIANCE = 0.5;
@@ -17,6 +17,8 @@ const EXHAUSTED = 0.008;
  * chance, and how often an edit finds an idea that there is.
  */
 const IDEAS = { fresh: 0.9, afterWin: 0.8, found: 0.5 };
+/** An author who reads a suggested target and edits something else saw nothing there, which says more than a miss. */
+const MISSES_PER_PASS = 3;
 /** Keeps the logarithm finite for a target whose edits change nothing. */
 const LEAST_REACH = 1e-9;
 
@@ -42,7 +44,7 @@ function shrunkReaches(targets: readonly TargetState[]): number[] {
 }
 
 /** The chance that a target can still gain, by Bayes' rule: from `prior`, and a run of misses where edits win at `rate`. */
-function chanceAlive({ misses }: Track, prior: number, rate: number): number {
+function chanceAlive(misses: number, prior: number, rate: number): number {
   const alive = prior * (1 - rate) ** misses;
   return alive / (alive + 1 - prior);
 }
@@ -56,11 +58,12 @@ export function promises(targets: readonly TargetState[], without?: Mechanism): 
   return targets.map((target, index) => {
     const { all } = target.tracks;
     if (without === "leverage") return winRate([all]);
+    const misses = all.misses + MISSES_PER_PASS * (target.passedOver ?? 0);
     if (target.share !== undefined)
-      return target.share * chanceAlive(all, IDEAS.fresh * IDEAS.afterWin ** all.wins, IDEAS.found);
+      return target.share * chanceAlive(misses, IDEAS.fresh * IDEAS.afterWin ** all.wins, IDEAS.found);
     const others = targets.filter((other) => other !== target).map(({ tracks }) => tracks.all);
     const size = reaches[index] ?? 0;
     const left = without === "diminishing returns" ? 1 : Math.exp((-DEPLETION * target.gained) / size);
-    return size * left * (without === "giving up" ? 1 : chanceAlive(all, 1 - EXHAUSTED, winRate(others)));
+    return size * left * (without === "giving up" ? 1 : chanceAlive(misses, 1 - EXHAUSTED, winRate(others)));
   });
 }

@@ -26,8 +26,11 @@ function learn(state: SearchState, trial: Trial): boolean {
   const widensFront = costs !== null && costs.length > 1 && !state.front.some((member) => covers(member.costs, costs));
   const won = beatParent || widensFront;
   const changes = costs && relativeChanges(parentCosts, costs);
-  const targets = state.targets.filter((target) => trial.targetIds.includes(target.id));
+  const targets = state.targets.filter(
+    ({ id, share }) => trial.targetIds.includes(id) && !(trial.elsewhere && share !== undefined),
+  );
   for (const target of targets) {
+    if (target.passedOver) target.passedOver = 0;
     const movement = changes && mean(changes.map(Math.abs)) / targets.length;
     const { all, [operation]: own } = target.tracks;
     target.tracks = { ...target.tracks, all: tracked(all, won, movement), [operation]: tracked(own, won, movement) };

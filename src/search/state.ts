@@ -63,6 +63,8 @@ export interface TargetState {
   gained: number;
   /** With `editable`: its share of the best program's profile. */
   share?: number;
+  /** How often it has been suggested since an edit last touched it. */
+  passedOver?: number;
   tracks: Record<Variation | "all", Track>;
   population: Member[];
 }
@@ -150,6 +152,8 @@ export interface Trial extends Plan {
   parentCosts: Costs;
   /** Noise hid its effect. `hopeful` if it is more likely to help than to harm. */
   unclear?: "hopeful" | "doubtful" | undefined;
+  /** The edit touched no target, so `targetIds` is only what was suggested. */
+  elsewhere?: boolean;
   /** Its place in a MAP-Elites grid. */
   features?: number[];
 }

@@ -5,6 +5,8 @@ export interface Comparison {
   differences: Difference[];
   /** Zero when the parent was not run beside it, and its stored values stood in. */
   pairs: number;
+  /** The means of the parent's runs in those pairs. */
+  parentValues?: number[];
   /** The cases that moved most, of a benchmark that has several. */
   cases?: Record<string, Difference[]>;
 }

@@ -19,6 +19,8 @@ export interface RunResult {
   /** The variant that the caller asked to verify, which need not be the one handed back. */
   askedId: number;
   winnerId: number;
+  /** The author's own subject and remarks for the commit. */
+  message?: string | undefined;
   resultBranch: string | null;
   resultCommit: string | null;
   seedFitness: number[];

@@ -2,6 +2,7 @@ import {
   briefPath,
   byObjective,
   comparisonOf,
+  describeLoss,
   directoryOf,
   drySpell,
   isVerifying,
@@ -54,6 +55,10 @@ export interface Outcome {
   vs_parent?: Record<string, JudgedGain> | undefined;
   /** Zero when the parent was not run beside it. */
   pairs?: number;
+  /** What the parent gave in those pairs. */
+  parent_values?: number[] | undefined;
+  /** For a clear loss: the functions whose share of the time grew. */
+  profile_change?: string | undefined;
   read_from?: Record<string, string>;
   noise?: Record<string, Resolution>;
   warnings?: string[];
@@ -69,8 +74,8 @@ export interface Outcome {
 }
 
 export const OUTCOME_FIELDS =
-  "`branch`, `status` (ok, failed, rejected, duplicate or running), `success`, `fitness_values`, `change` (against its parent, in words), `vs_parent` {objective: {`percent`, `ci_low`, `ci_high`, `finding`: better, worse or unclear}}, `pairs` (how many it rests on), `stage`, `reason`, " +
-  "`feedback`, `on_pareto_front`, `total_evals`, and where there are any, `left_out` (new files that were not committed), `flags` and `log_dir`";
+  "`branch`, `status` (ok, failed, rejected, duplicate or running), `success`, `fitness_values`, `change` (against its parent, in words), `vs_parent` {objective: {`percent`, `ci_low`, `ci_high`, `finding`: better, worse or unclear}}, `pairs` (how many it rests on), `parent_values` (what the parent gave in them), `stage`, `reason`, " +
+  "`feedback`, `on_pareto_front`, `total_evals`, and where there are any, `left_out` (new files that were not committed), `profile_change` (where a loss may come from), `flags` and `log_dir`";
 
 export function parentBranches(run: Run, variant: Variant): string[] {
   return variant.parents.map((id) => variantById(run.db, id).branch);
@@ -135,14 +140,28 @@ function nextAfter(run: Run, variant: Variant): string {
   return nextStep(run) + (dry ? ` ${dry}` : stalled ? advice : "");
 }
 
-function changeOf(run: Run, variant: Variant): Pick<Outcome, "change" | "vs_parent" | "pairs"> {
+function changeOf(
+  run: Run,
+  variant: Variant,
+): Pick<Outcome, "change" | "vs_parent" | "pairs" | "parent_values" | "profile_change"> {
   const comparison = comparisonOf(run, variant);
   if (!variant.fitness || !comparison) return {};
-  const { differences, pairs } = comparison;
+  const { differences, pairs, parentValues } = comparison;
+  const { objectives } = run.settings;
   const tie = differences.every(({ finding }) => finding === "same") ? ", the same as its parent" : "";
   const remark = isUnclear(differences) ? ", within the noise of its parent" : tie;
-  const change = describeValues(variant.fitness, run.settings.objectives, differences) + remark;
-  return { change, vs_parent: vsParent(run, variant), pairs };
+  const change = describeValues(variant.fitness, objectives, differences) + remark;
+  // Alone, a value from a slow spell would seem to contradict its gain.
+  const beside = parentValues
+    ? `; run beside it, the parent gave ${describeValues(parentValues, objectives, [], true)}`
+    : "";
+  return {
+    change: change + beside,
+    vs_parent: vsParent(run, variant),
+    pairs,
+    parent_values: parentValues,
+    profile_change: describeLoss(run, variant),
+  };
 }
 
 /** What the baseline showed of the benchmark. */

@@ -83,6 +83,21 @@ test("with a profile, a miss counts for more against a target that has given its
   expect(search.target("worked").temperature).toBeLessThan(search.target("fresh").temperature / 5);
 });
 
+test.each([
+  ["another target", inTarget("cool", 100.1)],
+  ["no target", { ...inTarget("hot", 99), elsewhere: true }],
+])("a suggested target gives way when the author keeps editing %s", (_, result) => {
+  const search = profiled({ hot: 0.3, warm: 0.2, cool: 0.01 });
+  const suggested = [];
+  while (suggested.length < 3) {
+    suggested.push(search.plan().at(-1).targetIds[0]);
+    search.select(result);
+    search.state.wins = [];
+  }
+  expect(suggested[0]).toBe("hot");
+  expect(suggested).toContain("warm");
+});
+
 test("a small budget gives up sooner on structural edits that never win", () => {
   const [small, large] = [30, 300].map((max_fe) => {
     const search = simulate({ max_fe, without: "learned rates" });

@@ -29,7 +29,7 @@ export function resolutionOf(run: Run): Resolution[] | undefined {
 }
 
 export const STEADIER =
-  "For a steadier measure, use the objective cpu_seconds or instructions, let the benchmark average more work, or quiet the machine.";
+  "For a steadier measure, count CPU time or instructions in place of wall time (the objectives cpu_seconds and instructions), let the benchmark average more work, or quiet the machine.";
 
 export function noiseWarnings(run: Run): string[] {
   return (resolutionOf(run) ?? []).flatMap(({ percent, smallest_gain_percent: smallest }, index) =>

@@ -2,11 +2,13 @@ import { formatShare, type HotSpot, type Profile } from "../../base/profile.ts";
 import type { Entry } from "../../memory/layout.ts";
 import type { Variant } from "../../store/variants.ts";
 import { type Run, seedOf } from "../run/run.ts";
+import { referenceOf } from "../submit/compare.ts";
 import { profileOf } from "../targets/profiles.ts";
 
 const MAX_SPOTS = 10;
 const SPOTS_WITH_LINES = 5;
-/** A function of the seed's that took this share is missed when it is gone. */
+const MAX_GROWN = 3;
+/** A smaller change in a function's share may be the chance of sampling. */
 const NOTABLE_SHARE = 0.05;
 
 const nameOf = (spot: HotSpot): string => spot.function ?? `the top level of ${spot.file}`;
@@ -39,7 +41,7 @@ export function profileEntries(run: Run, parent: Variant): Entry[] {
     [];
   return [
     {
-      lead: `Where one run of the benchmark spent its time in ${whose}. Time in libraries counts for the function that called them.`,
+      lead: `Where one run of the benchmark spent its time in ${whose}. Time in libraries counts for the function that called them. Shares are sampled, so they are good to a few points, and they include any setup that the benchmark does not time.`,
       verbatim: profile.spots
         .slice(0, MAX_SPOTS)
         .flatMap((spot, rank) => spotLines(spot, rank, seed))
@@ -51,6 +53,24 @@ export function profileEntries(run: Run, parent: Variant): Entry[] {
         ]
       : []),
   ];
+}
+
+/** For a loss that was profiled: the functions whose share of the time grew most. */
+export function describeLoss(run: Run, variant: Variant): string | undefined {
+  const own = profileOf(run, variant);
+  const before = own?.ofLoss && own.of.id === variant.id && profileOf(run, referenceOf(run, variant));
+  if (!own || !before) return undefined;
+  const grown = own.spots
+    .map((spot) => ({ spot, was: before.spots.find((other) => isSame(other, spot))?.share ?? 0 }))
+    .filter(({ spot, was }) => spot.share - was >= NOTABLE_SHARE)
+    .sort((a, b) => b.spot.share - b.was - (a.spot.share - a.was))
+    .slice(0, MAX_GROWN)
+    .map(({ spot, was }) => {
+      const line = spot.lines[0] ? `, most at ${spot.file}:${spot.lines[0].line}` : "";
+      return `${nameOf(spot)} from ${formatShare(was)} to ${formatShare(spot.share)}${line}`;
+    });
+  const how = "To mend it, pass this branch to evo_next_batch as parent.";
+  return grown.length > 0 ? `These grew as shares of the time: ${grown.join("; ")}. ${how}` : undefined;
 }
 
 export function hotFunctions(run: Run, parent: Variant): string[] {

@@ -21,7 +21,7 @@ import { evaluatedTwin } from "../submit/duplicates.ts";
 import { recordResult } from "../submit/record.ts";
 import { type Submission, stillSubmittable, submit } from "../submit/submit.ts";
 import { syntaxFailure } from "../submit/syntax.ts";
-import { profileIfBest } from "../targets/profiles.ts";
+import { profileIfWanted } from "../targets/profiles.ts";
 import { logFolder } from "../workspace/logs.ts";
 import { hasWorktree, slotLockPath, worktreeOf, worktreeToMeasure } from "../workspace/pool.ts";
 import { endPause, pauseIfMachineFails } from "./machine-fault.ts";
@@ -105,7 +105,7 @@ async function measure(run: Run, turn: Turn, variant: Variant, site: Site, signa
       failure,
     });
   });
-  await profileIfBest(run, turn, measured, site, own.samples[0]?.seconds ?? 0);
+  await profileIfWanted(run, turn, measured, site, own.samples[0]?.seconds ?? 0);
   return measured;
 }
 

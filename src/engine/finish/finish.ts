@@ -23,6 +23,8 @@ export interface FinishRequest {
   chosen?: Variant | undefined;
   /** Adds pairs to the verdict that the run has. */
   again?: boolean | undefined;
+  /** The commit's subject, and after it what else the author has to tell a maintainer. */
+  message?: string | undefined;
   /** Where the caller knows of a reason that the engine does not. */
   stopReason?: string | undefined;
 }
@@ -69,17 +71,20 @@ async function conclude(run: Run, request: FinishRequest, signal: AbortSignal): 
   if (request.verify && !request.chosen) await mergeOutstandingWins(run, signal);
   const asked = request.chosen ?? variantById(run.db, standings(run).best.id);
   const { result: earlier } = stateOf(run);
-  const judgement = await withLock(lockPath(run, "verify"), () => judgementFor(run, request, asked, signal), signal);
-  if (!judgement && earlier) return earlier;
+  const fresh = await withLock(lockPath(run, "verify"), () => judgementFor(run, request, asked, signal), signal);
+  const judgement = fresh ?? earlier;
   if (!judgement) throw new Error("A run without a result needs a judgement.");
+  const message = request.message ?? (earlier?.winnerId === judgement.winnerId ? earlier.message : undefined);
+  if (!fresh && earlier && message === earlier.message) return earlier;
   const handsBack = judgement.verdict !== "no_improvement";
   const result: RunResult = {
     ...judgement,
-    askedId: asked.id,
+    askedId: fresh || !earlier ? asked.id : earlier.askedId,
+    message,
     stopReason:
       earlier?.stopReason ?? request.stopReason ?? stopReason(run, stateOf(run)) ?? "It was finished on request.",
     resultBranch: handsBack ? `evo-result-${run.id}-${variantById(run.db, judgement.winnerId).evaluation}` : null,
-    resultCommit: handsBack ? await commitResult(run, judgement, signal) : null,
+    resultCommit: handsBack ? await commitResult(run, { ...judgement, message }, signal) : null,
   };
   if (!earlier) warnOfNoSearch(run, result.stopReason);
   // Not earlier: among them may be this very verification, which a killed process submitted.

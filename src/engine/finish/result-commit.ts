@@ -4,7 +4,7 @@ import { commitTree } from "../../git/objects.ts";
 import { describeDifference } from "../../stats/describe.ts";
 import { type Variant, variantById } from "../../store/variants.ts";
 import { describeStep, stepsTo } from "../briefs/experience.ts";
-import { clearGains } from "../run/gains.ts";
+import { clearGains, vsSeed } from "../run/gains.ts";
 import { type Run, stateOf, targetSpecs } from "../run/run.ts";
 import { comparisonOf } from "../submit/compare.ts";
 import { resultTree } from "../workspace/built.ts";
@@ -14,6 +14,8 @@ import type { Judgement } from "./verdict.ts";
 const MAX_STEPS_LISTED = 30;
 const SUBJECT_LENGTH = 72;
 const LINE_LENGTH = 72;
+/** In points of gain. */
+const ROUNDING = 1;
 
 /** A summary up to the end of its first sentence, or of an earlier clause if that is too long. */
 function headline(summary: string): string {
@@ -61,6 +63,18 @@ function stepLine(run: Run, step: Variant): string {
   return `- ${describeStep(step)}${changes.length > 0 ? ` (${changes.join("; ")})` : ""}`;
 }
 
+/** The search's figures rest on a few runs each, so verification may find that together they promised too much or too little. */
+function stepsTitle(run: Run, winner: Variant, { improvement }: Judgement): string {
+  const searched = vsSeed(run, winner);
+  const isOff = run.settings.objectives.some(({ name }, index) => {
+    const [gain, { ci_low: low = null, ci_high: high = null } = {}] = [searched[index] ?? null, improvement[name]];
+    return gain !== null && low !== null && high !== null && (gain < low - ROUNDING || gain > high + ROUNDING);
+  });
+  return isOff
+    ? "Steps, with rough figures from the search, which do not add up to the verified gain:"
+    : "Steps, each compared with the one before during the search:";
+}
+
 /** One commit on the seed with the winner's diff, and a message that a maintainer can judge it by. */
 export async function commitResult(run: Run, judgement: Judgement, signal: AbortSignal): Promise<string> {
   const { goal, objectives } = run.settings;
@@ -69,7 +83,12 @@ export async function commitResult(run: Run, judgement: Judgement, signal: Abort
   const steps = stepsTo(run, winner);
   const listed = (title: string, lines: readonly string[]): string[] => (lines.length > 0 ? [title, ...lines] : []);
   const bullets = (lines: readonly string[]): string[] => lines.map((line) => `- ${oneLine(line, 600)}`);
+  const [subject = "", ...remarks] = (judgement.message ?? "").trim().split(/\r?\n/);
   const paragraphs = [
+    ...remarks
+      .join("\n")
+      .split(/\n\s*\n/)
+      .map((paragraph) => paragraph.split(/\n(?=- )/).flatMap((text) => oneLine(text, 2000) || [])),
     goal ? [`Aim: ${oneLine(goal, 600)}`] : [],
     [
       `Before: ${formatFitness(judgement.seedFitness, objectives)}`,
@@ -79,7 +98,7 @@ export async function commitResult(run: Run, judgement: Judgement, signal: Abort
       ),
     ],
     listed(
-      "Steps, each compared with the one before during the search:",
+      stepsTitle(run, winner, judgement),
       steps.slice(-MAX_STEPS_LISTED).map((step) => stepLine(run, step)),
     ),
     listed("Other metrics that moved:", bullets(movedMetrics.map(describeMove))),
@@ -87,12 +106,12 @@ export async function commitResult(run: Run, judgement: Judgement, signal: Abort
       ? ["Only the benchmark itself checked that the result is correct."]
       : listed("Checked by:", bullets(checks ?? [])),
     [
-      `Evo run ${run.id}: ${judgement.verdict}. ${judgement.reason}`,
+      `Evo run ${run.id}: ${judgement.verdict}. ${judgement.reason.replaceAll(`${winner.branch} beat the seed`, "It beat the original code")}`,
       ...judgement.flags.map((flag) => `Flagged: ${flag}`),
     ],
   ];
   const body = paragraphs.filter((lines) => lines.length > 0).map((lines) => lines.map(wrapped).join("\n"));
-  const message = [subjectOf(run, steps), ...body].join("\n\n");
+  const message = [oneLine(subject, 2 * SUBJECT_LENGTH) || subjectOf(run, steps), ...body].join("\n\n");
   return commitTree(run.repo.root, {
     tree: await resultTree(run, winner.commit, signal),
     parents: [stateOf(run).seedCommit],

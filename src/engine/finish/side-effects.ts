@@ -1,6 +1,7 @@
 import { oneLine } from "../../base/clip.ts";
 import { formatNumber } from "../../base/numbers.ts";
 import type { Objective } from "../../base/objectives.ts";
+import { WATCHED_MEMORY } from "../../measure/built-ins.ts";
 import { implausibleCases, MAX_CASES_NAMED } from "../../measure/plausibility.ts";
 import type { Sample } from "../../measure/sample.ts";
 import { describeDifference } from "../../stats/describe.ts";
@@ -19,10 +20,17 @@ const HIGHER_IS_BETTER =
   /(?:^|[^a-z])(?:acc|accuracy|precision|recall|f1|auc|map|bleu|rouge|psnr|ssim|quality|correct|passed|solved|reward|score)(?:$|[^a-z])/i;
 const LOWER_IS_BETTER = /(?:^|[^a-z])(?:loss|errors?|mse|rmse|mae|wer|perplexity|failures?|failed)(?:$|[^a-z])/i;
 
+/** Peak memory shifts a little with any edit, which is not worth a mention. */
+const MEMORY_MOVE = { share: 0.1, mb: 2 };
+
 const UNIT_FACTORS = [1, 1e3, 1e6, 1e9, 1e-3, 1e-6, 1e-9];
 
 function isClose(value: number | undefined, other: number): boolean {
   return value !== undefined && Math.abs(value - other) <= 1e-9 * Math.abs(other);
+}
+
+function memoryMoved(before: number, after: number): boolean {
+  return Math.abs(after - before) >= Math.max(MEMORY_MOVE.mb, MEMORY_MOVE.share * before);
 }
 
 export function describeMove({ name, before, after }: MovedMetric): string {
@@ -55,6 +63,7 @@ export function movedMetrics(
       .slice(0, from.length)
       .map((value, index): Pair => ({ before: [from[index] ?? 0], after: [value] }));
     if (pairs.length === 0) return [];
+    if (name === WATCHED_MEMORY && !memoryMoved(mean(from), mean(to))) return [];
     const { finding } = pairedDifference(pairs, 0, "max", TAIL / names.length);
     return finding === "better" || finding === "worse" ? [{ name, before: mean(from), after: mean(to) }] : [];
   });

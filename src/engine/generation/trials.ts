@@ -26,6 +26,7 @@ export function trialsOf(run: Run, variants: readonly Variant[]): Trial[] {
         costs,
         parentCosts,
         unclear,
+        elsewhere: Boolean(run.settings.editable) && operation !== "synergy" && !variant.credited,
       },
     ];
   });

@@ -136,10 +136,8 @@ export function compareWithParent(
   if (pairs.length === 0) return againstStored(run, parent, fitness, samples);
   const { objectives } = run.settings;
   const known = pairNoiseOf(run);
-  const noise =
-    known.length > 0
-      ? known
-      : columnMeans(pairs.map(({ before }) => before)).map((mean) => ({ scatter: [], unit: Math.abs(mean) || 1 }));
+  const parentValues = columnMeans(pairs.map(({ before }) => before));
+  const noise = known.length > 0 ? known : parentValues.map((mean) => ({ scatter: [], unit: Math.abs(mean) || 1 }));
   const estimates = estimateGains(pairs, objectives, noise);
   storePairNoise(
     run,
@@ -147,7 +145,7 @@ export function compareWithParent(
   );
   const { standing, differences } = compared(standingOf(parent), pairs, estimates);
   const cases = byCase(parentSamples, samples, objectives, noise);
-  return { standing, comparison: { differences, pairs: pairs.length, ...cases } };
+  return { standing, comparison: { differences, pairs: pairs.length, parentValues, ...cases } };
 }
 
 /** The one source of a variant's gain over its parent. Undefined for the seed, and for one with no result. */

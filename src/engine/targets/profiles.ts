@@ -5,6 +5,7 @@ import type { Site } from "../../measure/job.ts";
 import { Attachment } from "../../store/attachments.ts";
 import { type Variant, variantById } from "../../store/variants.ts";
 import { runInTurn, runTask } from "../evaluate/run-job.ts";
+import { clearGains } from "../run/gains.ts";
 import { change, type Run, seedOf, targetSpecs } from "../run/run.ts";
 import { standings } from "../run/standings.ts";
 
@@ -12,6 +13,7 @@ import { standings } from "../run/standings.ts";
 const SHORTEST_SECONDS = 0.15;
 const QUICK_REPEATS = 4;
 const ANCESTORS_SEARCHED = 50;
+const LOSS = { share: 0.1, bestsForEach: 4 };
 
 const profiles = new Attachment<Profile>("profile");
 
@@ -43,8 +45,16 @@ export async function profileSeed(run: Run, site: Site, seconds: number, signal:
   );
 }
 
-/** A new best is about to be built on, so it is profiled while its build is at hand, if the seed could be. */
-export async function profileIfBest(
+/** A large loss is a surprise that its author will want explained. Only a few are, as each costs a benchmark run. */
+function isTellingLoss(run: Run, variant: Variant): boolean {
+  if (!run.settings.editable || Math.min(...clearGains(run, variant)) > -LOSS.share) return false;
+  const all = storedProfiles(run);
+  const losses = all.filter(({ ofLoss }) => ofLoss).length;
+  return losses * LOSS.bestsForEach < all.length - losses;
+}
+
+/** Profiles a new best, which is about to be built on, or a telling loss, while its build is at hand. */
+export async function profileIfWanted(
   run: Run,
   turn: Turn,
   variant: Variant,
@@ -53,11 +63,13 @@ export async function profileIfBest(
 ): Promise<void> {
   const { profile: wanted, executor } = run.settings;
   const isPossible = wanted && executor === "local" && profiles.read(run.db, run.id, seedOf(run).id);
-  if (!isPossible || variant.status !== "ok" || standings(run).best.id !== variant.id) return;
+  if (!isPossible || variant.status !== "ok") return;
+  const isBest = standings(run).best.id === variant.id;
+  if (!isBest && !isTellingLoss(run, variant)) return;
   // Gains can leave a benchmark too quick to profile in one run, and the older profile would point at what they removed.
   const repeats = seconds < SHORTEST_SECONDS ? QUICK_REPEATS : 1;
   const { profile } = await runInTurn(run, turn, { kind: "profile", seconds, repeats }, [{ ...site, watched: [] }]);
-  store(run, variant, profile);
+  store(run, variant, profile && { ...profile, ...(!isBest && { ofLoss: true }) });
 }
 
 export function storedProfiles(run: Run): Profile[] {

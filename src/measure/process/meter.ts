@@ -18,6 +18,11 @@ export interface MeterReport {
   signal: string | null;
 }
 
+/** Whether there is a meter that adds next to nothing to a command's time. */
+export function hasLightMeter(): boolean {
+  return isExecutable(TIME);
+}
+
 /**
  * Arguments to put before a command so that the kernel's own accounts of it are reported on stderr. Python's own size
  * is a floor under the peak that it reports, while `time` rounds to 10 ms and misses processes that nobody waits for.

@@ -14,7 +14,7 @@ function checkedOutcome(outcome: Outcome, failure: Failure | undefined): Outcome
 export const evaluate = defineRunTool({
   name: "evo_evaluate",
   description:
-    "Commit an item's edit, apply the policy, and run the user's build, tests and benchmark on it. " +
+    "Commit an item's edit, apply the policy, and run the build, tests and benchmark. " +
     "With seed_branch it measures the baseline. While it answers running, call it again.",
   effect: "records",
   runsCommands: true,

@@ -2,6 +2,7 @@ import { z } from "zod";
 import {
   describeStep,
   finish as finishRun,
+  isVerifying,
   type Run,
   STILL_RUNNING,
   stateOf,
@@ -78,24 +79,28 @@ export function finishedView(run: Run, result: RunResult): Finished {
 export const finish = defineRunTool({
   name: "evo_finish",
   description:
-    "End the run: measure the winner against the seed in fresh checkouts, give a verdict and hand back one commit " +
-    "on result_branch. While it answers running, call it again.",
+    "End the run: verify the winner against the seed, and hand back one commit on result_branch." +
+    " While it answers running, call it again.",
   effect: "records",
   runsCommands: true,
   input: {
     verify: z.boolean().optional().describe("Default: true"),
     branch: z.string().optional().describe("Default: the best"),
     again: z.boolean().optional().describe("Add pairs to an inconclusive verdict"),
+    message: z.string().max(8000).optional().describe("Commit subject, then caveats"),
     wait_seconds: waitSeconds,
   },
   returns:
     "`status` (running or finished), `run_id`, `verdict` (improved, no_improvement or unverified), `inconclusive` (noise left it open), `reason`, " +
     "`best_branch`, `result_branch`, `artifacts_dir` (with `artifacts`), `seed_obj`, `best_obj`, `improvement` {objective: {`percent`, `ci_low`, " +
     "`ci_high`}} (positive when better), `changes` (the steps to the winner), `trade_off` (objectives that got worse), `flags` (reasons to distrust the gain), `checks` (what checked correctness), `holdout` {`passed`, `seed_obj`, `best_obj`}, `other_metrics` [{`name`, `before`, `after`}] (those that moved), `cases` {case: {objective: as in `vs_parent`}}, `untested_lines`, `stop_reason`, `cost` (of model calls), `total_evals`, `benchmark_runs`, `warnings`",
-  async handler(run, { verify = true, branch, again, wait_seconds }, context) {
+  async handler(run, { verify = true, branch, again, message, wait_seconds }, context) {
     const chosen = branch ? variantNamed(run, branch) : undefined;
-    const result = await finishRun(run, { verify, chosen, again }, patienceOf(context, wait_seconds));
+    const result = await finishRun(run, { verify, chosen, again, message }, patienceOf(context, wait_seconds));
     if (result !== STILL_RUNNING) return finishedView(run, result);
-    return { status: "running" as const, next: "Call evo_finish again with the same arguments." };
+    const doing = isVerifying(run)
+      ? "Evo is checking the winner and the seed in fresh checkouts, and timing them in pairs."
+      : "Evo is measuring the best program with the wins that it still lacks.";
+    return { status: "running" as const, next: `${doing} Call evo_finish again with the same arguments.` };
   },
 });

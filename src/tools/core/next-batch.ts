@@ -39,8 +39,8 @@ export async function batchView(run: Run, signal: AbortSignal, wish?: Wish): Pro
 export const nextBatch = defineRunTool({
   name: "evo_next_batch",
   description:
-    "Get the open work items, each with a branch, a worktree ready to edit and a brief. " +
-    "When none is open it selects survivors and plans the next generation, or answers done.",
+    "Get the open work items, each with a branch, a worktree to edit and a brief. " +
+    "When none is open it plans the next generation, or answers done.",
   effect: "records",
   input: {
     target_id: z.string().optional().describe("A target to work on"),

@@ -30,17 +30,18 @@ async function detected(directory: string, stored: SettingsInput): Promise<Recor
 export const suggestTargets = defineTool({
   name: "evo_suggest_targets",
   description:
-    "Rank what to evolve, with evidence: evolve blocks, a profile of the benchmark (run in a scratch copy), " +
-    "then imports. With no benchmark set, finds the project's settings and runs nothing. Needs no run.",
+    "Rank what to evolve, by evolve blocks, a profile of the benchmark in a scratch copy, or imports. " +
+    "With no benchmark set, finds the project's settings and runs nothing. Needs no run.",
   effect: "records",
   runsCommands: true,
   input: {
     repo_path: z.string().min(1),
     benchmark_cmd: z.string().trim().min(1).optional().describe("Default: from evo.yaml"),
+    build_cmd: z.string().trim().min(1).optional(),
   },
   returns:
     "`suggestions` and `protected`, each [{`target`, `source`, `evidence`}]; `notes`; with no benchmark set, `settings` and `evidence`",
-  async handler({ repo_path, benchmark_cmd }, context) {
+  async handler({ repo_path, benchmark_cmd, build_cmd }, context) {
     const { cwd, stateDir } = context.session;
     const { signal, seconds } = patienceOf(context, COMMAND_SECONDS);
     const deadline = Date.now() + seconds * 1000;
@@ -49,7 +50,7 @@ export const suggestTargets = defineTool({
     const file = findConfigFile(directory);
     const stored = file ? await readConfigFile(file) : {};
     if (!benchmark_cmd && !stored.benchmark_cmd) return detected(directory, stored);
-    const found = await suggest(path, benchmark_cmd, { stateDir, signal, deadline });
+    const found = await suggest(path, benchmark_cmd, { stateDir, signal, deadline }, build_cmd ? { build_cmd } : {});
     return {
       ...found,
       next:

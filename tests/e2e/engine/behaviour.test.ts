@@ -61,7 +61,11 @@ async function testedValues(test_cmd, settings = {}) {
     await run.call("evo_evaluate", { branch, check_only: true, wait_seconds: 100 });
   }
   const evaluate = (branch) => run.call("evo_evaluate", { branch, wait_seconds: 100 });
-  expect(await evaluate(branch)).toMatchObject({ status: "ok", pairs: 2 });
+  expect(await evaluate(branch)).toMatchObject({
+    pairs: 2,
+    parent_values: [expect.closeTo(100.5, 0)],
+    change: expect.stringMatching(/better\); run beside it, the parent gave score 10[01]/),
+  });
   return { run, evaluate };
 }
 
@@ -104,6 +108,38 @@ test("the verdict and the commit say what changed, which other metrics moved, an
   expect(body).toMatch(
     /converges early. \(score 50.0% better\).*accuracy went from 0.95 to 0.1.*Checked by:\n- The holdout/s,
   );
+});
+
+test("the author words the commit, and may reword it without another verification", async () => {
+  const run = await startShellRun();
+  await run.baseline();
+  await run.measure("V=50");
+  const logged = ({ result_branch }) => git(run.repo, "log", "-1", "--format=%B", result_branch);
+  const first = await run.finish({ message: "Halve V\r\n\r\nIt reads\n$(params) once.\n\n- One\n- Two" });
+  expect(logged(first)).toMatch(/^Halve V\n\nIt reads \$\(params\) once\.\n\n- One\n- Two\n\nBefore: score 100/);
+  expect(logged(first)).toContain("It beat the original code in");
+  const second = await run.finish({ message: "Halve the value" });
+  expect(second).toMatchObject({ result_branch: first.result_branch, benchmark_runs: first.benchmark_runs });
+  expect(logged(await run.finish())).toMatch(/^Halve the value\n\nBefore:/);
+});
+
+test("the commit says so when verification does not bear out the steps' gains", async () => {
+  const run = await startShellRun({}, { bench: '[ -e "$OUT/later" ] && [ $V = 50 ] && V=90; echo "score: $V"' });
+  await run.baseline();
+  await run.measure("V=50");
+  write(run.out, { later: "" });
+  const { result_branch } = await run.finish();
+  expect(git(run.repo, "log", "-1", "--format=%b", result_branch)).toMatch(/\+10\.0%.*rough figures.*50\.0% better/s);
+});
+
+test("a winner that needs far more memory says so, though the benchmark does not print it", async () => {
+  const bench = 'python3 -c "data = b\'x\' * ($MB << 20)"; echo "score: $V"';
+  const run = await startShellRun({}, { seed: "V=100 MB=1", bench });
+  await run.baseline();
+  await run.measure("V=50 MB=200");
+  const [moved, ...others] = (await run.finish()).other_metrics;
+  expect([moved.name, others]).toEqual(["peak_memory_mb", []]);
+  expect(moved.after - moved.before).toBeCloseTo(200, -1);
 });
 
 test("gain is given by case, and a case that regressed or collapsed is flagged", async () => {

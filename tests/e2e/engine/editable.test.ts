@@ -77,6 +77,40 @@ test("with editable, targets and briefs follow the profile, and an edit counts f
   expect(git(run.repo, "diff", "--name-only", "main", result_branch)).toBe("lib/code.py\nlib/table.json");
 });
 
+test("a large loss is profiled, says where its time went, and can be built on", async () => {
+  const run = await start(
+    { "work.py": library(), "bench.py": "import work\nprint(work.both())\n" },
+    { benchmark_cmd: "python3 bench.py", editable: ["work.py"] },
+  );
+  const lose = async (tidy) => {
+    const [{ branch, worktree }] = await run.next();
+    write(worktree, { "work.py": library({ tidy }) });
+    return run.evaluate(branch);
+  };
+  const loss = await lose(9e6);
+  expect(loss.profile_change).toMatch(/: tidy from \d+% to \d+%, most at work.py:1[23]\. /);
+  expect(await lose(8e6)).not.toHaveProperty("profile_change");
+  const [{ brief_path }] = await run.next({ parent: loss.branch });
+  expect(read(brief_path)).toMatch(/spent its time in your parent\..*```text\n +\d+% {2}tidy/s);
+});
+
+test("time before a call counts for the caller, and not for the function that Python enters next", async () => {
+  const lib = `DATA = list(range(30000))
+
+
+def tiny():
+    return 1
+
+
+def search():
+    return sum([(-1 in DATA) + tiny() for _ in range(1500)])
+`;
+  const repo = makeRepo({ "lib.py": lib, "bench.py": "import lib\nprint(lib.search())\n" });
+  const { call } = await startServer(repo, isolatedEnv());
+  const { suggestions } = await call("evo_suggest_targets", { repo_path: repo, benchmark_cmd: "python3 bench.py" });
+  expect(suggestions[0].target.function).toBe("search");
+});
+
 const PARTS = ["a", "b", "c", "d"];
 const program = (...gains) =>
   PARTS.map((name) => `export function ${name}() {\n  return ${gains.includes(name) ? 10 : 25};\n}\n`).join("");

@@ -2,8 +2,10 @@ import { buffer } from "node:stream/consumers";
 import type { Command } from "commander";
 import { decodeText } from "../../../base/encoding.ts";
 import { messageOf, UsageError } from "../../../base/errors.ts";
+import { packagePath } from "../../../base/installation.ts";
 import { toolNamed } from "../../../tools/call.ts";
 import { inputSchemaOf, listingOf } from "../../../tools/listing.ts";
+import type { Tool } from "../../../tools/tool.ts";
 import { TOOLSET_NAMES, toolsWith } from "../../toolsets.ts";
 import { jsonOption, withEngine } from "../context.ts";
 import { print, table } from "../output.ts";
@@ -19,6 +21,21 @@ async function readArguments(text: string): Promise<unknown> {
   }
 }
 
+/** One line for each argument that hosts are shown. The rarer settings are only named, as the manual has them all. */
+function argumentsOf(tool: Tool): string {
+  const { properties = {}, required = [] } = inputSchemaOf(tool, tool.unlisted);
+  const lines = Object.entries(properties).map(([name, schema]) => {
+    const { description, ...shape } = schema as { description?: string; type?: string };
+    const type = Object.keys(shape).join() === "type" ? shape.type : JSON.stringify(shape);
+    return `  ${name}${required.includes(name) ? " (required)" : ""}: ${type}${description ? `. ${description}` : ""}`;
+  });
+  const manual = packagePath("docs/reference/settings.md");
+  const more = tool.unlisted?.length
+    ? [`\nIt also takes these, which ${manual} describes: ${tool.unlisted.join(", ")}.`]
+    : [];
+  return ["Arguments:", ...lines, ...more].join("\n");
+}
+
 export async function define(command: Command): Promise<void> {
   const tools = await toolsWith(TOOLSET_NAMES);
   command
@@ -29,7 +46,7 @@ export async function define(command: Command): Promise<void> {
     .addHelpText("after", () => {
       const tool = tools.find(({ name }) => command.args.includes(name));
       if (!tool) return "\nFor a tool's arguments: evo call TOOL --help";
-      return `\n${tool.name}: ${tool.description}\n\nArguments: ${JSON.stringify(inputSchemaOf(tool))}\n\nReturns ${tool.returns}.`;
+      return `\n${tool.name}: ${tool.description}\n\n${argumentsOf(tool)}\n\nReturns ${tool.returns}.`;
     })
     .action(async (name: string | undefined, text: string, flags: { json?: boolean }) => {
       if (!name) {
