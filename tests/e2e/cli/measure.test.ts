@@ -23,6 +23,12 @@ test("it shows what was read, and from where", async () => {
   expect(stdout).toContain("size 2");
 });
 
+test("a comparison that does not repeat is found before any run", async () => {
+  const benchmark_cmd = "echo score: 1";
+  expect(await measure({ benchmark_cmd, compare_cmd: "echo $EVO_SEED" })).toMatchObject({ status: "ok" });
+  expect(await measure({ benchmark_cmd, compare_cmd: "echo $$" })).toMatchObject({ stage: "compare" });
+});
+
 test("wall_seconds leaves out the build", async () => {
   const startedAt = performance.now();
   const result = await measure({

@@ -5,6 +5,7 @@ import { formatMetric, formatNumber } from "../../../base/numbers.ts";
 import type { Objective } from "../../../base/objectives.ts";
 import { resolveSettings } from "../../../config/file.ts";
 import { withMachine } from "../../../executors/local.ts";
+import { repeatableBehaviour, searchInputs } from "../../../measure/behaviour.ts";
 import { type Bench, type Failure, runChecks } from "../../../measure/bench.ts";
 import type { Sample } from "../../../measure/sample.ts";
 import { checkSandbox } from "../../../measure/sandbox/sandbox.ts";
@@ -15,7 +16,12 @@ import { paragraphs, print, table } from "../output.ts";
 import { type SettingsFlags, settingsFrom, withMeasureFlags } from "../settings-flags.ts";
 
 async function measureOnce(bench: Bench): Promise<Sample | Failure> {
-  return (await runChecks(bench, ["build", "quick", "test"])) ?? takeSample(bench, undefined);
+  const failed = await runChecks(bench, ["build", "quick", "test"]);
+  if (failed) return failed;
+  const printed = bench.settings.compare_cmd
+    ? await repeatableBehaviour(bench, searchInputs(bench.settings))
+    : undefined;
+  return printed?.ok === false ? printed : takeSample(bench, undefined);
 }
 
 function summary(sample: Sample, objectives: readonly Objective[]): string {
