@@ -4,6 +4,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { encodeText } from "../../src/base/encoding.ts";
+import { parseBibtex } from "../../src/research/literature/bibtex.ts";
 import { startServer } from "../support/evo.ts";
 import { read } from "../support/scratch.ts";
 import { startShellRun } from "../support/shell-run.ts";
@@ -84,6 +85,13 @@ test.each([
   const bibtex = "@misc{x, doi = {10.1/a}}\n@misc{new,\n title = {é}}";
   expect(await call("bib_append", { bibtex, bib_path: "r.bib" })).toMatchObject({ added: ["new"] });
   expect(readFileSync(join(folder, "r.bib"))).toEqual(saved(`${OLD}\n\n@misc{new,\n title = {${accent}}}\n`));
+});
+
+test("no-break spaces in an entry are spaces", async () => {
+  const entry = "@article{k,\n title = {A B},\n author = {C D and E F}\n}";
+  const [pasted, clean] = await Promise.all([entry.replaceAll(" ", "\u00a0"), entry].map((text) => parseBibtex(text)));
+  expect(pasted.entries).toMatchObject([{ title: "A B", authors: ["C D", "E F"] }]);
+  expect(pasted).toEqual(clean);
 });
 
 test("a matching paper reaches a brief, and code_qa chooses from a large diff by the question", async () => {

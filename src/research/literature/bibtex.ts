@@ -77,7 +77,8 @@ export async function parseBibtex(
       unsupported: (_, tex, { input }) =>
         /^\\[a-z]+$/i.test(tex) && !takesArgument(input, tex.slice(1)) ? tex.slice(1) : "",
     });
-  const text = given.replace(/\r\n?/g, "\n");
+  // An entry pasted from a web page is often indented with no-break spaces, which the parser takes for text.
+  const text = given.replace(/\r\n?/g, "\n").replace(/[\p{Zs}\ufeff]/gu, " ");
   const { entries, errors, preamble } = parse(text);
   // What the parser saved of a broken entry has no source. An `@` in prose between entries is no entry.
   const whole = entries.filter(({ input }) => input);
