@@ -40,28 +40,29 @@ def is_just_entered(frame: object) -> bool:
 
 
 def stack_of(frame: object) -> tuple:
-    """The line at which the innermost of the project's frames stands, then those frames."""
+    """The line at which the innermost of the project's frames stands, whether it is importing, then those frames."""
     if frame.f_back and is_just_entered(frame):
         frame = frame.f_back
     name = frame.f_code.co_filename
     if name.endswith(WAITING) and not project_path(name):
         return ()
-    stack, at = {}, 0
+    stack, at, importing = {}, 0, False
     while frame and len(stack) < 64:
         code = frame.f_code
         path = project_path(code.co_filename)
+        importing = importing or code.co_filename == "<frozen importlib._bootstrap>"
         if path:
             at = at if stack else frame.f_lineno or 0
             stack[path, 0 if code.co_name == "<module>" else code.co_firstlineno, code.co_name] = True
         frame = frame.f_back
-    return (at, *stack) if stack else ()
+    return (at, importing, *stack) if stack else ()
 
 
 def flush() -> None:
     lines = []
     for stack in list(pending):
-        frames = ",".join("[%s,%d,%s]" % (path, line, quoted(name)) for path, line, name in stack[1:])
-        lines.append("[%f,[%s],%d]\n" % (pending.pop(stack, 0) * 1000, frames, stack[0]))
+        frames = ",".join("[%s,%d,%s]" % (path, line, quoted(name)) for path, line, name in stack[2:])
+        lines.append("[%f,[%s],%d,%d]\n" % (pending.pop(stack, 0) * 1000, frames, *stack[:2]))
     try:
         if lines:
             with open(os.path.join(HERE, "%d.samples" % os.getpid()), "ab") as file:

@@ -5,6 +5,7 @@ export { describeStep, factOf, stepsTo } from "./briefs/experience.ts";
 export { describeLoss } from "./briefs/profile.ts";
 export { lessonList, reflect } from "./briefs/reflect.ts";
 export { briefPath } from "./briefs/write-brief.ts";
+export type { Checked } from "./evaluate/evaluate.ts";
 export { evaluate } from "./evaluate/evaluate.ts";
 export { executorOf, runTask, siteResult, withTurn } from "./evaluate/run-job.ts";
 export { acceptResult } from "./finish/accept.ts";

@@ -15,12 +15,11 @@ export function describeValues(
   fitness: Fitness,
   objectives: readonly Objective[],
   differences: readonly Difference[] = [],
-  isNoisy = false,
 ): string {
   const parts = objectives.map(({ name }, index) => {
     const difference = differences[index];
     const change = difference ? describeDifference(difference) : "";
-    const value = formatMetric(name, fitness[index] ?? Number.NaN, isNoisy || difference?.low !== difference?.high);
+    const value = formatMetric(name, fitness[index] ?? Number.NaN, difference?.low !== difference?.high);
     return `${name} ${value}${change && ` (${change})`}`;
   });
   return parts.join(", ");

@@ -17,6 +17,8 @@ const SURPRISE = 2;
  * heavier tails than the estimate shows, so it is held to a smaller one.
  */
 const SMALL_ERROR = { fewPairs: 5, early: 0.024, late: 0.012 };
+/** An error from very few pairs may be small by luck, which shows in an interval that reaches further than this. */
+const WIDEST_MARGIN = 0.1;
 /** One slow spell can cover the same side of two pairs. Where an edit took long to write, it gets this many at least. */
 const SURE_PAIRS = 4;
 /** An unclear gain counts less this many of its standard errors. */
@@ -49,6 +51,10 @@ export interface Estimate extends Difference {
   /** As a share, positive when better, with its standard error. */
   gain: number;
   error: number;
+  /** How far its interval reaches to each side. */
+  margin: number;
+  /** The pairs that it rests on: all but those that met a spike. */
+  kept: Pair[];
   /** What a value becomes with a gain of some size. */
   moved(value: number, gain: number): number;
   /** The noise, with these pairs taken into account. */
@@ -134,7 +140,9 @@ export function estimateGain(
   const [gain, error] = [mean(kept), spread / Math.sqrt(kept.length)];
   const tail = Math.max(TAIL.least, TAIL.first * Math.min(1, (2 / pairs.length) ** 2));
   const margin = error === 0 ? 0 : studentMargin(error, degrees, tail);
-  return { ...describe({ estimate: gain, low: gain - margin, high: gain + margin }), gain, error, moved, noise };
+  const difference = describe({ estimate: gain, low: gain - margin, high: gain + margin });
+  const counted = pairs.filter((_, pair) => kept.includes(gains[pair] ?? Number.NaN));
+  return { ...difference, gain, error, margin, kept: counted, moved, noise };
 }
 
 export function estimateGains(
@@ -151,7 +159,8 @@ export function raceGoesOn(race: Race, pairs: readonly Pair[], objectives: reado
   if (pairs.length < Math.max(2, Math.min(SURE_PAIRS, race.patience))) return true;
   const small = pairs.length <= SMALL_ERROR.fewPairs ? SMALL_ERROR.early : SMALL_ERROR.late;
   return estimateGains(pairs, objectives, race.noise).some(
-    ({ finding, error }) => finding === "unclear" && (pairs.length < race.patience || error > small),
+    ({ finding, error, margin }) =>
+      finding === "unclear" && (pairs.length < race.patience || error > small || margin > WIDEST_MARGIN),
   );
 }
 

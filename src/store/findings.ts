@@ -1,12 +1,18 @@
 import type { Difference } from "../stats/paired.ts";
 
+/** The typical value of each side, in the pairs that a difference rests on. */
+export interface SideBySide {
+  parent: number;
+  variant: number;
+  pairs: number;
+}
+
 /** A variant against its parent. Each list has one entry per objective. */
 export interface Comparison {
   differences: Difference[];
   /** Zero when the parent was not run beside it, and its stored values stood in. */
   pairs: number;
-  /** The means of the parent's runs in those pairs. */
-  parentValues?: number[];
+  sideBySide?: SideBySide[];
   /** The cases that moved most, of a benchmark that has several. */
   cases?: Record<string, Difference[]>;
 }

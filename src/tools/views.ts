@@ -1,3 +1,4 @@
+import { formatMetric } from "../base/numbers.ts";
 import {
   briefPath,
   byObjective,
@@ -23,12 +24,13 @@ import {
   worktreeOf,
 } from "../engine/index.ts";
 import { describeValues } from "../stats/describe.ts";
-import { isUnclear } from "../stats/paired.ts";
-import type { JudgedGain } from "../store/findings.ts";
+import { doubtAbout, isUnclear } from "../stats/paired.ts";
+import type { JudgedGain, SideBySide } from "../store/findings.ts";
 import { isCharged, targetIdsOf, type Variant, type VariantStatus, variantById } from "../store/variants.ts";
 
 const MAX_LEFT_OUT = 10;
 const PLATEAU = 8;
+const WIDE_POINTS = 20;
 
 export interface BatchItem {
   branch: string;
@@ -55,8 +57,7 @@ export interface Outcome {
   vs_parent?: Record<string, JudgedGain> | undefined;
   /** Zero when the parent was not run beside it. */
   pairs?: number;
-  /** What the parent gave in those pairs. */
-  parent_values?: number[] | undefined;
+  side_by_side?: Record<string, SideBySide> | undefined;
   /** For a clear loss: the functions whose share of the time grew. */
   profile_change?: string | undefined;
   read_from?: Record<string, string>;
@@ -67,6 +68,8 @@ export interface Outcome {
   feedback: string | null;
   on_pareto_front: boolean;
   total_evals: number;
+  /** With `check_only`: the lines that it changes and no check runs. */
+  untested_lines?: string[] | undefined;
   left_out?: string[];
   flags?: string[];
   log_dir?: string;
@@ -74,7 +77,7 @@ export interface Outcome {
 }
 
 export const OUTCOME_FIELDS =
-  "`branch`, `status` (ok, failed, rejected, duplicate or running), `success`, `fitness_values`, `change` (against its parent, in words), `vs_parent` {objective: {`percent`, `ci_low`, `ci_high`, `finding`: better, worse or unclear}}, `pairs` (how many it rests on), `parent_values` (what the parent gave in them), `stage`, `reason`, " +
+  "`branch`, `status` (ok, failed, rejected, duplicate or running), `success`, `fitness_values`, `change` (against its parent, in words), `vs_parent` {objective: {`percent`, `ci_low`, `ci_high`, `finding`: better, worse or unclear}}, `pairs` (how many it rests on), `side_by_side` {objective: {`parent`, `variant`, `pairs`}} (their means in the pairs that met no spike), `stage`, `reason`, " +
   "`feedback`, `on_pareto_front`, `total_evals`, and where there are any, `left_out` (new files that were not committed), `profile_change` (where a loss may come from), `flags` and `log_dir`";
 
 export function parentBranches(run: Run, variant: Variant): string[] {
@@ -143,23 +146,24 @@ function nextAfter(run: Run, variant: Variant): string {
 function changeOf(
   run: Run,
   variant: Variant,
-): Pick<Outcome, "change" | "vs_parent" | "pairs" | "parent_values" | "profile_change"> {
+): Pick<Outcome, "change" | "vs_parent" | "pairs" | "side_by_side" | "profile_change"> {
   const comparison = comparisonOf(run, variant);
   if (!variant.fitness || !comparison) return {};
-  const { differences, pairs, parentValues } = comparison;
+  const { differences, pairs, sideBySide } = comparison;
   const { objectives } = run.settings;
   const tie = differences.every(({ finding }) => finding === "same") ? ", the same as its parent" : "";
   const remark = isUnclear(differences) ? ", within the noise of its parent" : tie;
   const change = describeValues(variant.fitness, objectives, differences) + remark;
   // Alone, a value from a slow spell would seem to contradict its gain.
-  const beside = parentValues
-    ? `; run beside it, the parent gave ${describeValues(parentValues, objectives, [], true)}`
-    : "";
+  const beside = (sideBySide ?? []).map(({ parent, variant: own }, index) => {
+    const shown = (value: number): string => formatMetric(objectives[index]?.name ?? "", value, true);
+    return `${shown(own)} against ${shown(parent)}`;
+  });
   return {
-    change: change + beside,
+    change: beside.length > 0 ? `${change}; side by side with its parent, ${beside.join(" and ")}` : change,
     vs_parent: vsParent(run, variant),
     pairs,
-    parent_values: parentValues,
+    side_by_side: sideBySide && byObjective(run, sideBySide),
     profile_change: describeLoss(run, variant),
   };
 }
@@ -183,6 +187,21 @@ function pairingAdvice(run: Run, variant: Variant): string {
   return "These samples are noisy. Next time run the parent in turns with the variant, and report its values as parent_samples. ";
 }
 
+/** What becomes of an edit whose effect the noise hid. */
+function fateOfUnclear(run: Run, variant: Variant): string {
+  const { differences = [], pairs = 0 } = variant.comparison ?? {};
+  const doubt = variant.status === "ok" && !run.settings.per_case && doubtAbout(differences);
+  if (!doubt) return "";
+  const fate =
+    standings(run).best.id === variant.id
+      ? "It leans to a gain, so later items build on it."
+      : doubt === "hopeful"
+        ? "It is set aside, to be tried with other unclear edits or at the finish, unless later edits conflict with it."
+        : "It leans to a loss, so it is dropped.";
+  const isWide = pairs > 0 && differences.some(({ low, high }) => (high ?? 0) - (low ?? 0) > WIDE_POINTS);
+  return `${fate} ${isWide ? "The machine was noisy: evo_evaluate with again measures it anew, for free. " : ""}`;
+}
+
 export function outcomeOf(run: Run, { variant, leftOut }: Pick<Submission, "variant" | "leftOut">): Outcome {
   return {
     branch: variant.branch,
@@ -201,6 +220,6 @@ export function outcomeOf(run: Run, { variant, leftOut }: Pick<Submission, "vari
     ...((variant.logBytes > 0 || (variant.source === null && variant.status === "failed")) && {
       log_dir: logFolder(run, variant),
     }),
-    next: pairingAdvice(run, variant) + nextAfter(run, variant),
+    next: pairingAdvice(run, variant) + fateOfUnclear(run, variant) + nextAfter(run, variant),
   };
 }

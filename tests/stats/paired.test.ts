@@ -25,6 +25,13 @@ test("an edit that took long to write is not judged by one slow spell over both 
   expect(raceGoesOn(race, pairs(...Array(4).fill([100, 90])), TIME)).toBe(false);
 });
 
+test("a race goes on while too few pairs leave its interval wide", () => {
+  const quiet = [{ scatter: Array(20).fill(0.003), unit: 100 }];
+  const taken = pairs([100, 97], [100, 99.9]);
+  expect(estimateGains(taken, TIME, quiet)[0].error).toBeLessThan(0.02);
+  expect(raceGoesOn({ patience: 0, allowance: 6, noise: quiet }, taken, TIME)).toBe(true);
+});
+
 test("a spike costs one more pair, and does not count", () => {
   expect(estimate([100, 90], [100, 180]).finding).toBe("unclear");
   expect(goesOn([100, 90], [100, 180])).toBe(true);

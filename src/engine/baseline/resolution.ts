@@ -1,13 +1,15 @@
 import { formatNumber } from "../../base/numbers.ts";
 import { spreadOf } from "../../stats/paired.ts";
+import { column } from "../../stats/summary.ts";
+import { samplesOf } from "../../store/history.ts";
 import { allowanceOf } from "../evaluate/parent.ts";
-import { type Run, stateOf } from "../run/run.ts";
+import { type Run, seedOf, stateOf } from "../run/run.ts";
 import { pairNoiseOf } from "../submit/compare.ts";
 
 /** A gain of this many standard errors is usually found to be clear. */
 const CLEAR_ERRORS = 3;
-/** Past either, in percent, the benchmark or the machine is worth mending first. */
-const POOR = { noise: 10, smallestGain: 5 };
+/** Past these (two percentages, and the ratio of the largest sample to the least), the benchmark or the machine is worth mending first. */
+const POOR = { noise: 10, smallestGain: 5, range: 1.25 };
 
 /** In percent. Both are zero for a benchmark that always gives the same value. */
 export interface Resolution {
@@ -32,9 +34,15 @@ export const STEADIER =
   "For a steadier measure, count CPU time or instructions in place of wall time (the objectives cpu_seconds and instructions), let the benchmark average more work, or quiet the machine.";
 
 export function noiseWarnings(run: Run): string[] {
-  return (resolutionOf(run) ?? []).flatMap(({ percent, smallest_gain_percent: smallest }, index) =>
-    percent > POOR.noise || smallest > POOR.smallestGain
-      ? `${run.settings.objectives[index]?.name} is noisy: it varies by ${formatNumber(percent)}% between runs, so gains under about ${formatNumber(smallest)}% will stay unclear. ${STEADIER} Or raise max_pairs.`
-      : [],
-  );
+  const samples = samplesOf(run.db, seedOf(run).id, "search").map(({ fitness }) => fitness);
+  return (resolutionOf(run) ?? []).flatMap(({ percent, smallest_gain_percent: smallest }, index) => {
+    const name = run.settings.objectives[index]?.name;
+    if (percent > POOR.noise || smallest > POOR.smallestGain)
+      return `${name} is noisy: it varies by ${formatNumber(percent)}% between runs, so gains under about ${formatNumber(smallest)}% will stay unclear. ${STEADIER} Or raise max_pairs.`;
+    // The noise leaves out spikes and changes of speed, so by itself it would flatter such a machine.
+    const [least, most] = [Math.min(...column(samples, index)), Math.max(...column(samples, index))];
+    return least > 0 && most > least * POOR.range
+      ? `${name} ranged from ${formatNumber(least, 4)} to ${formatNumber(most, 4)} in the baseline, though most runs were within ${formatNumber(percent)}% of the one before. The machine changes speed. Evo compares runs side by side, but small gains may stay unclear.`
+      : [];
+  });
 }

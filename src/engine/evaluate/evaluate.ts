@@ -30,6 +30,7 @@ import { isChecked, notePassed, stagesAfterPassing } from "./passed-checks.ts";
 import { reopen } from "./reopen.ts";
 import { failureOf, runInTurn, siteResult, watchedFiles } from "./run-job.ts";
 import { inOrderOfComing, withQueuedTurn } from "./turns.ts";
+import { untestedLines } from "./untested.ts";
 
 export interface EvaluationRequest {
   summary?: string | undefined;
@@ -40,13 +41,20 @@ export interface EvaluationRequest {
 }
 
 /** With `checkOnly`, the variant stays open, and `checked` says how its checks went. */
-export type Evaluation = Submission & { checked?: { failure: Failure | undefined } };
+export type Evaluation = Submission & { checked?: Checked };
+
+export interface Checked {
+  failure: Failure | undefined;
+  untested?: string[] | undefined;
+}
 
 /** Without a site there is nothing to run: the edit is settled already. */
 type Prepared = Evaluation & { site?: Site };
 
 /** A turn that comes within this time leaves no room for an edit in between. */
 const NO_WAIT_MS = 50;
+/** Tracing runs the checks again and more slowly, so longer ones are traced only for the verdict. */
+const QUICK_CHECKS_MS = 10_000;
 
 function taskFor(run: Run, variant: Variant, checkOnly = false): Task {
   const repeat = { kind: "fixed", samples: checkOnly ? 0 : 1 } as const;
@@ -73,13 +81,15 @@ async function prepare(run: Run, item: Variant, { summary, checkOnly }: Evaluati
   return { ...submission, site: { worktree, commit: variant.commit, watched, logDir: logFolder(run, variant) } };
 }
 
-async function check(run: Run, turn: Turn, variant: Variant, site: Site): Promise<Failure | undefined> {
-  const result = siteResult(await runInTurn(run, turn, taskFor(run, variant, true), [site]));
+async function check(run: Run, turn: Turn, variant: Variant, site: Site): Promise<Checked> {
+  const start = performance.now();
+  const failure = failureOf(run, siteResult(await runInTurn(run, turn, taskFor(run, variant, true), [site])));
+  const traces = !failure && run.settings.editable && performance.now() - start < QUICK_CHECKS_MS;
+  const untested = traces ? await untestedLines(run, turn, site, variant.baseCommit) : undefined;
   // What the commands wrote is no part of the edit.
   await cleanWorktree(site.worktree, site.commit);
-  const failure = failureOf(run, result);
   notePassed(run, variant, !failure);
-  return failure;
+  return { failure, untested };
 }
 
 /** Runs the checks and the benchmark, in turns with the parent if it is noisy, and records the result. */
@@ -126,7 +136,7 @@ async function evaluateEdit(
     const isStale = (mayChange && waited) || evaluatedTwin(run, early.variant);
     const { site, ...prepared } = isStale ? await prepare(run, early.variant, request) : early;
     if (!site) return prepared;
-    if (request.checkOnly) return { ...prepared, checked: { failure: await check(run, turn, prepared.variant, site) } };
+    if (request.checkOnly) return { ...prepared, checked: await check(run, turn, prepared.variant, site) };
     return { ...prepared, variant: await measure(run, turn, prepared.variant, site, signal) };
   });
 }

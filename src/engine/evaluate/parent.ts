@@ -5,7 +5,8 @@ import type { JobResult, Parent } from "../../measure/job.ts";
 import { allowanceFor } from "../../stats/allowance.ts";
 import { deviationAt, isDeterministic } from "../../stats/noise.ts";
 import type { Race } from "../../stats/paired.ts";
-import { columnMeans } from "../../stats/summary.ts";
+import { columnMeans, mean } from "../../stats/summary.ts";
+import { samplesOf } from "../../store/history.ts";
 import type { Baseline } from "../../store/runs.ts";
 import { standingOf, type Variant } from "../../store/variants.ts";
 import { lockPath, type Run, stateOf, updateRun } from "../run/run.ts";
@@ -60,11 +61,13 @@ export function withParent<T>(
   const { baseline } = stateOf(run);
   if (!baseline?.samples) return measure();
   const writingSeconds = variant.issuedAt === null ? 0 : (Date.now() - variant.issuedAt) / 1000;
-  const { allowance, patience } = allowanceOf(run, baseline, writingSeconds);
+  const { id, commit } = referenceOf(run, variant);
+  const times = samplesOf(run.db, id, "search").flatMap(({ seconds }) => seconds ?? []);
+  const seconds = times.length > 0 ? mean(times) : baseline.seconds;
+  const { allowance, patience } = allowanceOf(run, { ...baseline, seconds }, writingSeconds);
   const alike = [baseline.machine ?? [], baseline.alike ?? []].flat();
   if (allowance === 0 && run.settings.executor === "local" && alike.includes(hostname())) return measure();
   const race = { allowance, patience, noise: pairNoiseOf(run) };
-  const { commit } = referenceOf(run, variant);
   return withParentWorktree(run, variant.slot ?? 0, signal, (worktree) =>
     measure({ site: { worktree, commit, watched }, checks: stagesAfterPassing(run), race, alike }),
   );

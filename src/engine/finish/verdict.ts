@@ -9,13 +9,14 @@ import { alphaFor, alphaForRound, MAX_COMPARISONS } from "../../stats/sequential
 import { judgedGain } from "../../store/findings.ts";
 import type { RunResult } from "../../store/runs.ts";
 import { ancestry, standingOf, type Variant, variantById, workingVariants } from "../../store/variants.ts";
+import { withTurn } from "../evaluate/run-job.ts";
+import { untestedLines } from "../evaluate/untested.ts";
 import { correctnessChecks } from "../run/checks.ts";
 import { byObjective, vsSeed } from "../run/gains.ts";
 import { type Run, seedOf, stateOf } from "../run/run.ts";
 import { standings } from "../run/standings.ts";
 import { comparisonOf, referenceOf } from "../submit/compare.ts";
 import { describeMove } from "./side-effects.ts";
-import { untestedLines } from "./untested.ts";
 import { type Verification, type Verified, verify } from "./verify.ts";
 
 /** A failed test or holdout spends no statistical error, so more of those can be passed over. */
@@ -97,8 +98,11 @@ async function withUntested(
   verification: Verification,
   signal: AbortSignal,
 ): Promise<Judgement> {
-  if (verification.kind !== "compared" || judgement.verdict === "no_improvement") return judgement;
-  const untested = await untestedLines(run, verification.site, signal);
+  if (verification.kind !== "compared" || judgement.verdict === "no_improvement" || run.settings.executor !== "local")
+    return judgement;
+  const untested = await withTurn(run, signal, (turn) =>
+    untestedLines(run, turn, verification.site, stateOf(run).seedCommit),
+  );
   const remark = untested?.length
     ? ` No test or comparison ran these changed lines: ${oneLine(untested.join(", "), 200)}.`
     : "";

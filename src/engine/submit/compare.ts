@@ -9,9 +9,9 @@ import {
   type PairNoise,
   standingAfter,
 } from "../../stats/paired.ts";
-import { columnMeans } from "../../stats/summary.ts";
+import { columnMeans, mean } from "../../stats/summary.ts";
 import { Attachment } from "../../store/attachments.ts";
-import type { Comparison } from "../../store/findings.ts";
+import type { Comparison, SideBySide } from "../../store/findings.ts";
 import { samplesOf } from "../../store/history.ts";
 import { standingOf, type Variant, variantById } from "../../store/variants.ts";
 import { type Run, seedOf, stateOf } from "../run/run.ts";
@@ -37,8 +37,8 @@ export function pairNoiseOf(run: Run): PairNoise[] {
   const { baseline } = stateOf(run);
   return (
     learnedNoise.read(run.db, run.id, noiseKey(run)) ??
-    (baseline?.noise ?? []).map(({ mean, deviation }) => {
-      const unit = Math.abs(mean) || 1;
+    (baseline?.noise ?? []).map(({ mean: usual, deviation }) => {
+      const unit = Math.abs(usual) || 1;
       return { scatter: Array(Math.max(0, (baseline?.samples ?? 0) - 1)).fill((Math.SQRT2 * deviation) / unit), unit };
     })
   );
@@ -106,6 +106,16 @@ function compared(
   return { standing, differences: estimates.map(differenceOf) };
 }
 
+/** Geometric means where gains are ratios, so that the two values give the gain exactly. */
+function sideBySide({ kept }: Estimate, index: number): SideBySide {
+  const sides = [kept.map(({ before }) => before[index] ?? 0), kept.map(({ after }) => after[index] ?? 0)];
+  const asRatios = sides.flat().every((value) => value > 0);
+  const [parent = 0, variant = 0] = sides
+    .map((values) => (asRatios ? Math.exp(mean(values.map(Math.log))) : mean(values)))
+    .map((value) => Number(value.toPrecision(10)));
+  return { parent, variant, pairs: kept.length };
+}
+
 /** Against the parent's stored values, for want of pairs. Samples that a host reported show their own noise. */
 function againstStored(run: Run, parent: Variant, fitness: Fitness, samples: readonly Values[]): Compared {
   const { objectives } = run.settings;
@@ -136,8 +146,10 @@ export function compareWithParent(
   if (pairs.length === 0) return againstStored(run, parent, fitness, samples);
   const { objectives } = run.settings;
   const known = pairNoiseOf(run);
-  const parentValues = columnMeans(pairs.map(({ before }) => before));
-  const noise = known.length > 0 ? known : parentValues.map((mean) => ({ scatter: [], unit: Math.abs(mean) || 1 }));
+  const noise =
+    known.length > 0
+      ? known
+      : columnMeans(pairs.map(({ before }) => before)).map((usual) => ({ scatter: [], unit: Math.abs(usual) || 1 }));
   const estimates = estimateGains(pairs, objectives, noise);
   storePairNoise(
     run,
@@ -145,7 +157,10 @@ export function compareWithParent(
   );
   const { standing, differences } = compared(standingOf(parent), pairs, estimates);
   const cases = byCase(parentSamples, samples, objectives, noise);
-  return { standing, comparison: { differences, pairs: pairs.length, parentValues, ...cases } };
+  return {
+    standing,
+    comparison: { differences, pairs: pairs.length, sideBySide: estimates.map(sideBySide), ...cases },
+  };
 }
 
 /** The one source of a variant's gain over its parent. Undefined for the seed, and for one with no result. */

@@ -6,12 +6,13 @@ import { Attachment } from "../../store/attachments.ts";
 import { type Variant, variantById } from "../../store/variants.ts";
 import { runInTurn, runTask } from "../evaluate/run-job.ts";
 import { clearGains } from "../run/gains.ts";
-import { change, type Run, seedOf, targetSpecs } from "../run/run.ts";
+import { change, type Run, seedOf, stateOf, targetSpecs } from "../run/run.ts";
 import { standings } from "../run/standings.ts";
 
 /** A benchmark quicker than this spends too little time anywhere to show it. */
 const SHORTEST_SECONDS = 0.15;
-const QUICK_REPEATS = 4;
+const ENOUGH_SECONDS = 2;
+const MOST_REPEATS = 4;
 const ANCESTORS_SEARCHED = 50;
 const LOSS = { share: 0.1, bestsForEach: 4 };
 
@@ -66,8 +67,14 @@ export async function profileIfWanted(
   if (!isPossible || variant.status !== "ok") return;
   const isBest = standings(run).best.id === variant.id;
   if (!isBest && !isTellingLoss(run, variant)) return;
-  // Gains can leave a benchmark too quick to profile in one run, and the older profile would point at what they removed.
-  const repeats = seconds < SHORTEST_SECONDS ? QUICK_REPEATS : 1;
+  // Gains leave fewer samples in one run, so a quick one is repeated for as long as the seed's took.
+  const affordable = Math.floor((stateOf(run).baseline?.seconds ?? 0) / seconds);
+  const repeats =
+    seconds < SHORTEST_SECONDS
+      ? MOST_REPEATS
+      : seconds < ENOUGH_SECONDS
+        ? Math.min(MOST_REPEATS, Math.max(1, affordable))
+        : 1;
   const { profile } = await runInTurn(run, turn, { kind: "profile", seconds, repeats }, [{ ...site, watched: [] }]);
   store(run, variant, profile && { ...profile, ...(!isBest && { ofLoss: true }) });
 }

@@ -14,6 +14,7 @@ const sampleSchema = z.tuple([
   z.number().nonnegative(),
   z.array(z.tuple([z.string(), z.number(), z.string()])),
   z.number().optional(),
+  z.number().optional(),
 ]);
 
 /** Makes every Python and Node process of a command load a hook, and returns the variables that do it. */
@@ -36,11 +37,12 @@ export function installHooks(folder: string, hook: string, env: Record<string, s
 
 function parseSample(line: string, root: string): StackSample[] {
   try {
-    const [ms, frames, at] = sampleSchema.parse(JSON.parse(line));
+    const [ms, frames, at, importing] = sampleSchema.parse(JSON.parse(line));
     return [
       {
         ms,
         at: at || undefined,
+        isImporting: Boolean(importing),
         frames: frames.map(([path, start, name]) => ({ path: relative(root, path), line: start, name })),
       },
     ];
@@ -60,11 +62,6 @@ function readSamples(folder: string, root: string): StackSample[] {
       return bytes > MAX_SAMPLE_BYTES ? [] : readFileSync(join(folder, name), "utf8").split("\n");
     })
     .flatMap((line) => parseSample(line, root));
-}
-
-/** Whether Python was running the top level of a module other than the one that it was started with. */
-export function isImporting({ frames }: StackSample): boolean {
-  return frames.slice(0, -1).some(({ name }) => name === "<module>");
 }
 
 export const SCRIPT_LANGUAGES: readonly Language[] = ["python", "javascript", "typescript", "tsx"];

@@ -10,7 +10,7 @@ import { type Bench, exitFailure, type Failure, runStage } from "../bench.ts";
 import { isBuiltIn } from "../built-ins.ts";
 import { callgrind } from "./callgrind.ts";
 import { goTest } from "./go.ts";
-import { hooks, isImporting } from "./hooks.ts";
+import { hooks } from "./hooks.ts";
 import { profileFrom } from "./hot-spots.ts";
 import { perf } from "./perf.ts";
 import type { Profiler, Profiling } from "./profiler.ts";
@@ -100,10 +100,15 @@ export function takeProfile(bench: Bench, allowedMs: number, expectedSeconds: nu
       const samples = await profiler.read(profiling);
       const found =
         (await profileFrom(
-          timesItself ? samples.filter((sample) => !isImporting(sample)) : samples,
+          timesItself ? samples.filter(({ isImporting }) => !isImporting) : samples,
           directory,
           files,
-        )) ?? (await profileFrom(samples.filter(isImporting), directory, files));
+        )) ??
+        (await profileFrom(
+          samples.filter(({ isImporting }) => isImporting),
+          directory,
+          files,
+        ));
       if (found && found.ms > (profile?.ms ?? 0)) profile = found;
     }
     return { profile, note };

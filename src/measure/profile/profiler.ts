@@ -13,6 +13,8 @@ export interface StackSample {
   frames: Frame[];
   /** The line that the innermost frame was at, where that is known. */
   at?: number | undefined;
+  /** Python was importing a module, the project's or a library. */
+  isImporting?: boolean;
 }
 
 export interface Profiling {

@@ -1,12 +1,26 @@
 import { z } from "zod";
-import { executorOf, evaluate as measure, STILL_RUNNING, stateOf, variantNamed } from "../../engine/index.ts";
-import type { Failure } from "../../measure/bench.ts";
+import {
+  type Checked,
+  executorOf,
+  evaluate as measure,
+  STILL_RUNNING,
+  stateOf,
+  variantNamed,
+} from "../../engine/index.ts";
 import { defineRunTool, patienceOf, waitSeconds } from "../tool.ts";
 import { OUTCOME_FIELDS, type Outcome, outcomeOf } from "../views.ts";
 
-function checkedOutcome(outcome: Outcome, failure: Failure | undefined): Outcome {
+function checkedOutcome(outcome: Outcome, { failure, untested }: Checked): Outcome {
   const next = "call evo_evaluate without check_only to measure it. Nothing was charged, and the item is still open.";
-  if (!failure) return { ...outcome, status: "ok", success: true, next: `The checks pass. Now ${next}` };
+  const caveat = untested?.length ? ", but none ran untested_lines, so read those again or leave them out" : "";
+  if (!failure)
+    return {
+      ...outcome,
+      status: "ok",
+      success: true,
+      untested_lines: untested,
+      next: `The checks pass${caveat}. Now ${next}`,
+    };
   const { stage, reason, feedback } = failure;
   return { ...outcome, status: "failed", stage, reason, feedback, next: `Mend the edit, then ${next}` };
 }
@@ -25,7 +39,7 @@ export const evaluate = defineRunTool({
     again: z.boolean().optional().describe("Measure anew; free"),
     wait_seconds: waitSeconds,
   },
-  returns: `${OUTCOME_FIELDS}. New \`warnings\` come with it. The baseline adds \`read_from\` {objective: what was read} and \`noise\` {objective: {\`percent\`, \`smallest_gain_percent\`}}`,
+  returns: `${OUTCOME_FIELDS}. New \`warnings\` come with it, and with \`check_only\` the edit's \`untested_lines\`. The baseline adds \`read_from\` {objective: what was read} and \`noise\` {objective: {\`percent\`, \`smallest_gain_percent\`}}`,
   async handler(run, { branch, summary, again, check_only: checkOnly, wait_seconds }, context): Promise<Outcome> {
     const variant = variantNamed(run, branch);
     const known = stateOf(run).warnings;
@@ -33,7 +47,7 @@ export const evaluate = defineRunTool({
     if (evaluation !== STILL_RUNNING) {
       const arisen = stateOf(run).warnings.filter((warning) => !known.includes(warning));
       const outcome = { ...(arisen.length > 0 && { warnings: arisen }), ...outcomeOf(run, evaluation) };
-      return evaluation.checked ? checkedOutcome(outcome, evaluation.checked.failure) : outcome;
+      return evaluation.checked ? checkedOutcome(outcome, evaluation.checked) : outcome;
     }
     const waiting = { ...variant, status: "open" as const, fitness: null, stage: null, reason: null, feedback: null };
     const { warnings = [] } = (await (await executorOf(run)).describe?.()) ?? {};

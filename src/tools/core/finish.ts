@@ -10,6 +10,7 @@ import {
   variantNamed,
   winnerOutputs,
 } from "../../engine/index.ts";
+import { isUnclear } from "../../stats/paired.ts";
 import { spendingOf } from "../../store/calls.ts";
 import type { Gain, HoldoutOutcome, MovedMetric } from "../../store/findings.ts";
 import type { RunResult, Verdict } from "../../store/runs.ts";
@@ -45,6 +46,16 @@ export interface Finished {
   next: string;
 }
 
+/** Edits whose effect stayed unclear may only make the diff longer, which is the author's to weigh. */
+function shorterResult(run: Run, { verdict, winnerId }: RunResult): string {
+  const steps = stepsTo(run, variantById(run.db, winnerId));
+  const lastClear = steps.findLastIndex(({ comparison }) => !isUnclear(comparison?.differences ?? []));
+  const [before, unclear] = [steps[lastClear], steps.length - 1 - lastClear];
+  if (verdict !== "improved" || !before || unclear === 0) return "";
+  const which = unclear === 1 ? "The last step" : `The last ${unclear} steps`;
+  return ` ${which} showed no clear gain. If that code is not worth having, call evo_finish with branch '${before.branch}', which ends before it.`;
+}
+
 export function finishedView(run: Run, result: RunResult): Finished {
   const { totalEvals, benchmarkRuns, warnings } = stateOf(run);
   return {
@@ -72,7 +83,7 @@ export function finishedView(run: Run, result: RunResult): Finished {
     total_evals: totalEvals,
     benchmark_runs: benchmarkRuns,
     warnings: [...result.flags, ...warnings],
-    next: nextStep(run),
+    next: nextStep(run) + shorterResult(run, result),
   };
 }
 

@@ -11,7 +11,12 @@ export const reflect = defineRunTool({
     target_id: z.string().optional().describe("Omit for all targets"),
     lessons: lessonList.describe("What works, and why"),
     avoid: lessonList.describe("What not to try again"),
-    gene: z.looseObject({}).optional().describe("A verified win's strategy, for other projects"),
+    gene: z
+      .looseObject({})
+      .optional()
+      .describe(
+        "A verified win's strategy, for other projects: id (a slug), category (innovate, optimize or repair), and lists of text for signals_match, preconditions and strategy",
+      ),
   },
   unlisted: ["gene"],
   returns:

@@ -63,8 +63,8 @@ async function testedValues(test_cmd, settings = {}) {
   const evaluate = (branch) => run.call("evo_evaluate", { branch, wait_seconds: 100 });
   expect(await evaluate(branch)).toMatchObject({
     pairs: 2,
-    parent_values: [expect.closeTo(100.5, 0)],
-    change: expect.stringMatching(/better\); run beside it, the parent gave score 10[01]/),
+    side_by_side: { score: { parent: expect.closeTo(100.5, 0), variant: expect.closeTo(50.5, 0) } },
+    change: expect.stringMatching(/better\); side by side with its parent, 5[01].* against 10[01]/),
   });
   return { run, evaluate };
 }

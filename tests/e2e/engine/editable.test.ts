@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { startServer } from "../../support/evo.ts";
-import { git, isolatedEnv, makeRepo, read, write } from "../../support/scratch.ts";
+import { git, isolatedEnv, makeRepo, read, scratch, write } from "../../support/scratch.ts";
 import { PLAIN_SEARCH } from "../../support/settings.ts";
 
 async function start(files, settings) {
@@ -55,6 +55,7 @@ test("with editable, targets and briefs follow the profile, and an edit counts f
   expect(read(first.brief_path)).toMatch(
     /% {2}scan {2}lib\/code.py:4.*called from both.*line [67]: .*in both: return scan\(\).*WEIGHT = 3/s,
   );
+  expect(read(first.brief_path)).toContain("Take a large step");
   expect(read(first.brief_path)).not.toContain("the top level of");
   expect((await run.call("evo_get_status")).targets).not.toHaveProperty("cold");
   write(first.worktree, {
@@ -71,6 +72,7 @@ test("with editable, targets and briefs follow the profile, and an edit counts f
   write(chosen.worktree, {
     "lib/code.py": library({ scan: 10, tidy: 10, extra: "\n        if step < 0:\n            step = 0" }),
   });
+  expect((await run.evaluate(chosen.branch, { check_only: true })).untested_lines).toEqual(["lib/code.py:15"]);
   await run.evaluate(chosen.branch);
   const { untested_lines, result_branch } = await run.finish();
   expect(untested_lines).toEqual(["lib/code.py:15"]);
@@ -94,7 +96,7 @@ test("a large loss is profiled, says where its time went, and can be built on", 
   expect(read(brief_path)).toMatch(/spent its time in your parent\..*```text\n +\d+% {2}tidy/s);
 });
 
-test("time before a call counts for the caller, and not for the function that Python enters next", async () => {
+test("time before a call is not the next function's, and importing a library is no function's", async () => {
   const lib = `DATA = list(range(30000))
 
 
@@ -102,10 +104,17 @@ def tiny():
     return 1
 
 
+def plugins():
+    import slow_to_import
+
+
 def search():
     return sum([(-1 in DATA) + tiny() for _ in range(1500)])
 `;
-  const repo = makeRepo({ "lib.py": lib, "bench.py": "import lib\nprint(lib.search())\n" });
+  const site = scratch();
+  write(site, { "slow_to_import.py": "import time\ntime.sleep(2)\n" });
+  const bench = `import sys, lib\nsys.path.append("${site}")\nlib.plugins()\nprint(lib.search())\n`;
+  const repo = makeRepo({ "lib.py": lib, "bench.py": bench });
   const { call } = await startServer(repo, isolatedEnv());
   const { suggestions } = await call("evo_suggest_targets", { repo_path: repo, benchmark_cmd: "python3 bench.py" });
   expect(suggestions[0].target.function).toBe("search");

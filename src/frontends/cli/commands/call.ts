@@ -3,6 +3,7 @@ import type { Command } from "commander";
 import { decodeText } from "../../../base/encoding.ts";
 import { messageOf, UsageError } from "../../../base/errors.ts";
 import { packagePath } from "../../../base/installation.ts";
+import { settingsInputSchema } from "../../../config/settings.ts";
 import { toolNamed } from "../../../tools/call.ts";
 import { inputSchemaOf, listingOf } from "../../../tools/listing.ts";
 import type { Tool } from "../../../tools/tool.ts";
@@ -21,18 +22,17 @@ async function readArguments(text: string): Promise<unknown> {
   }
 }
 
-/** One line for each argument that hosts are shown. The rarer settings are only named, as the manual has them all. */
+/** One line for each argument. The rarer settings are only named, as the manual has them all. */
 function argumentsOf(tool: Tool): string {
-  const { properties = {}, required = [] } = inputSchemaOf(tool, tool.unlisted);
+  const settings = (tool.unlisted ?? []).filter((name) => name in settingsInputSchema.shape);
+  const { properties = {}, required = [] } = inputSchemaOf(tool, settings);
   const lines = Object.entries(properties).map(([name, schema]) => {
     const { description, ...shape } = schema as { description?: string; type?: string };
     const type = Object.keys(shape).join() === "type" ? shape.type : JSON.stringify(shape);
     return `  ${name}${required.includes(name) ? " (required)" : ""}: ${type}${description ? `. ${description}` : ""}`;
   });
   const manual = packagePath("docs/reference/settings.md");
-  const more = tool.unlisted?.length
-    ? [`\nIt also takes these, which ${manual} describes: ${tool.unlisted.join(", ")}.`]
-    : [];
+  const more = settings.length > 0 ? [`\nIt also takes these, which ${manual} describes: ${settings.join(", ")}.`] : [];
   return ["Arguments:", ...lines, ...more].join("\n");
 }
 

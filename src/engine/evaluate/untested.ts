@@ -1,11 +1,12 @@
 import { languageOf } from "../../code/languages.ts";
+import type { Turn } from "../../executors/executor.ts";
 import { changesBetween } from "../../git/objects.ts";
 import { toProjectPath, toRepoPath } from "../../git/repository.ts";
 import type { Site } from "../../measure/job.ts";
 import { SCRIPT_LANGUAGES } from "../../measure/profile/hooks.ts";
-import { runTask } from "../evaluate/run-job.ts";
-import { type Run, stateOf } from "../run/run.ts";
+import type { Run } from "../run/run.ts";
 import { changedLines } from "../submit/changed-lines.ts";
+import { runInTurn } from "./run-job.ts";
 
 const MAX_FILES = 50;
 const MAX_PLACES = 40;
@@ -17,25 +18,24 @@ function spans(lines: readonly number[]): string[] {
   return starts.map((start, index) => (ends[index] === start ? `${start}` : `${start}-${ends[index]}`));
 }
 
-/** The changed lines of Python and JavaScript that no test or comparison runs. `site` holds the winner, built. */
-export async function untestedLines(run: Run, site: Site, signal: AbortSignal): Promise<string[] | undefined> {
+/** The lines of Python and JavaScript, changed since `base`, that no test or comparison runs. `site` is built. */
+export async function untestedLines(run: Run, turn: Turn, site: Site, base: string): Promise<string[] | undefined> {
   const { quick_cmd, test_cmd, compare_cmd, executor } = run.settings;
   if (executor !== "local" || !(quick_cmd || test_cmd || compare_cmd)) return undefined;
   const { root } = run.repo;
-  const { seedCommit } = stateOf(run);
-  const files = (await changesBetween(root, seedCommit, site.commit))
+  const files = (await changesBetween(root, base, site.commit))
     .filter(({ path, after }) => after && SCRIPT_LANGUAGES.includes(languageOf(path) ?? "c"))
     .map(({ path }) => toProjectPath(run.repo, path))
     .slice(0, MAX_FILES);
   if (files.length === 0) return undefined;
-  const { uncovered = {} } = await runTask(run, { kind: "coverage", files }, [{ ...site, watched: [] }], signal);
+  const { uncovered = {} } = await runInTurn(run, turn, { kind: "coverage", files }, [{ ...site, watched: [] }]);
   const places: string[] = [];
   for (const [file, idle] of Object.entries(uncovered)) {
     if (idle === "all") {
       places.push(`${file} (never loaded)`);
       continue;
     }
-    const changed = await changedLines(root, seedCommit, site.commit, toRepoPath(run.repo, file));
+    const changed = await changedLines(root, base, site.commit, toRepoPath(run.repo, file));
     const lines = idle.filter((line) => changed.some(({ start, end }) => start <= line && line <= end));
     places.push(...spans(lines).map((span) => `${file}:${span}`));
   }
