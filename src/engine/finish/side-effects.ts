@@ -45,15 +45,19 @@ export function movedMetrics(
   after: readonly Sample[],
   objectives: readonly Objective[],
 ): MovedMetric[] {
+  const cases = Object.keys(before[0]?.cases ?? {});
+  const repeats = (name: string, valueIn: (sample: Sample) => number | undefined): boolean =>
+    UNIT_FACTORS.some((factor) =>
+      [...before, ...after].every((sample) => isClose(sample.metrics[name], factor * (valueIn(sample) ?? 0))),
+    );
+  // A harness may print an objective, or one of its cases, under a second name and in another unit.
   const isObjective = (name: string): boolean =>
     objectives.some(
       (objective, index) =>
         objective.name === name ||
-        UNIT_FACTORS.some((factor) =>
-          [...before, ...after].every(({ metrics, values }) => isClose(metrics[name], factor * (values[index] ?? 0))),
-        ),
+        repeats(name, ({ values }) => values[index]) ||
+        cases.some((id) => repeats(name, (sample) => sample.cases?.[id]?.[index])),
     );
-  // A harness may print an objective under a second name, and in another unit.
   const names = Object.keys(before[0]?.metrics ?? {}).filter((name) => name !== "wall_seconds" && !isObjective(name));
   const moved = names.flatMap((name): MovedMetric[] => {
     const valuesOf = (samples: readonly Sample[]): number[] => samples.flatMap(({ metrics }) => metrics[name] ?? []);

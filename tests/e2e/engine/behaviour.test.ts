@@ -156,3 +156,13 @@ test("gain is given by case, and a case that regressed or collapsed is flagged",
   ]);
   expect(flags).toEqual(["A case regressed: b (20.0% worse).", expect.stringMatching(/implausible.*case a\./)]);
 });
+
+test("the cases of an objective are not named again as other metrics", async () => {
+  const bench = 'echo "METRIC ms_small=$V"; echo "METRIC ms_large=$((V * 9 + 1))"; echo "METRIC bytes=$((V + 3))"';
+  const run = await startShellRun({ objectives: [{ name: "ms_*", direction: "min" }] }, { seed: "V=100", bench });
+  await run.baseline();
+  await run.measure("V=50");
+  const { cases, other_metrics } = await run.finish();
+  expect(Object.keys(cases).sort()).toEqual(["ms_large", "ms_small"]);
+  expect(other_metrics).toEqual([{ name: "bytes", before: 103, after: 53 }]);
+});
