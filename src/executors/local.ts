@@ -8,6 +8,9 @@ import type { Executor } from "./executor.ts";
 
 /** A free machine is had within this time. */
 const NO_QUEUE_MS = 10;
+const LONG_QUEUE_MS = 30_000;
+const QUEUED =
+  "Evaluations are slow because they wait for their turn on this machine, which another run or process of Evo is using. Benchmarks take turns so that they do not disturb each other.";
 
 /**
  * The devices that `gpus` names. Like CUDA's own numbers, these count within CUDA_VISIBLE_DEVICES where that is set, so
@@ -65,12 +68,16 @@ export function localExecutor(settings: Settings, stateDir: string): Executor {
   return {
     withTurn(signal, work) {
       const askedAt = performance.now();
-      return withMachine(settings, stateDir, signal, (env) =>
-        work({
-          waited: performance.now() - askedAt > NO_QUEUE_MS,
-          run: (job) => runJob(job, { env, machine: hostname() }, signal),
-        }),
-      );
+      return withMachine(settings, stateDir, signal, (env) => {
+        const waitedMs = performance.now() - askedAt;
+        return work({
+          waited: waitedMs > NO_QUEUE_MS,
+          async run(job) {
+            const result = await runJob(job, { env, machine: hostname() }, signal);
+            return waitedMs > LONG_QUEUE_MS ? { ...result, warnings: [...(result.warnings ?? []), QUEUED] } : result;
+          },
+        });
+      });
     },
   };
 }

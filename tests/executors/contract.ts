@@ -31,7 +31,7 @@ function isRunning(pid) {
   return existsSync(`/proc/${pid}`) && !/\) Z /.test(read(`/proc/${pid}/stat`));
 }
 
-async function open(setUp) {
+export async function open(setUp) {
   const { settings: own, env = {} } = await setUp();
   for (const [name, value] of Object.entries<string>(env)) vi.stubEnv(name, value);
   const [out, folder, stateDir] = [scratch("out"), scratch("run"), scratch("state")];
@@ -64,6 +64,7 @@ async function open(setUp) {
   };
   return {
     out,
+    executor,
     seedSite: (name) => siteOf(name, seedCommit),
     async variant(params, name = "work") {
       write(root, { params: `${params}\n` });
@@ -85,7 +86,7 @@ async function open(setUp) {
 
 /** Without what depends on the machine, and without fields that say nothing. */
 function comparable(result) {
-  const isEmpty = (key, value) => /^(wall_)?seconds$|^machine$/.test(key) || value?.length === 0;
+  const isEmpty = (key, value) => /seconds$|^machine$/i.test(key) || value?.length === 0;
   return JSON.parse(JSON.stringify(result, (key, value) => (isEmpty(key, value) ? undefined : value)));
 }
 
@@ -112,7 +113,8 @@ export function executorContract(setUp) {
   test("contract: pairs share a machine and a random seed, builds stay warm, and verification starts afresh", async () => {
     const { variant, seedSite, jobOf, run, trace } = await open(setUp);
     const race = { patience: 2, allowance: 2, noise: [{ scatter: [], unit: 1 }] };
-    const paired = { task: { ...MEASURE, cascade: "variant" }, parent: { site: seedSite("base"), race, alike: [] } };
+    const base = { site: seedSite("base"), checks: MEASURE.checks, race, alike: [] };
+    const paired = { task: { ...MEASURE, cascade: "variant" }, parent: base };
     await run(jobOf([await variant("V=60")], paired));
     expect(trace().slice(0, 4)).toEqual(["setup:60", "build:60", "setup:100", "build:100"]);
 
