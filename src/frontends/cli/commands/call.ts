@@ -22,18 +22,15 @@ async function readArguments(text: string): Promise<unknown> {
   }
 }
 
-/** One line for each argument. The rarer settings are only named, as the manual has them all. */
+/** A JSON Schema with one line for each argument. The rarer settings are only named, as the manual has them all. */
 function argumentsOf(tool: Tool): string {
   const settings = (tool.unlisted ?? []).filter((name) => name in settingsInputSchema.shape);
-  const { properties = {}, required = [] } = inputSchemaOf(tool, settings);
-  const lines = Object.entries(properties).map(([name, schema]) => {
-    const { description, ...shape } = schema as { description?: string; type?: string };
-    const type = Object.keys(shape).join() === "type" ? shape.type : JSON.stringify(shape);
-    return `  ${name}${required.includes(name) ? " (required)" : ""}: ${type}${description ? `. ${description}` : ""}`;
-  });
+  const { properties = {}, ...rest } = inputSchemaOf(tool, settings);
+  const lines = Object.entries(properties).map(([name, schema]) => `\n  "${name}":${JSON.stringify(schema)}`);
+  const schema = `${JSON.stringify(rest).slice(0, -1)},"properties":{${lines.join(",")}\n}}`;
   const manual = packagePath("docs/reference/settings.md");
   const more = settings.length > 0 ? [`\nIt also takes these, which ${manual} describes: ${settings.join(", ")}.`] : [];
-  return ["Arguments:", ...lines, ...more].join("\n");
+  return [`Arguments: ${schema}`, ...more].join("\n");
 }
 
 export async function define(command: Command): Promise<void> {
