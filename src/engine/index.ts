@@ -4,6 +4,7 @@ export { noiseWarnings, type Resolution, resolutionOf, STEADIER } from "./baseli
 export { describeStep, factOf, stepsTo } from "./briefs/experience.ts";
 export { describeLoss } from "./briefs/profile.ts";
 export { lessonList, reflect } from "./briefs/reflect.ts";
+export { caseGains } from "./briefs/setting.ts";
 export { briefPath } from "./briefs/write-brief.ts";
 export type { Checked } from "./evaluate/evaluate.ts";
 export { evaluate } from "./evaluate/evaluate.ts";

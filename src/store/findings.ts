@@ -4,7 +4,8 @@ import type { Difference } from "../stats/paired.ts";
 export interface SideBySide {
   parent: number;
   variant: number;
-  pairs: number;
+  /** How many pairs were left out, as they met a spike. */
+  spikes: number;
 }
 
 /** A variant against its parent. Each list has one entry per objective. */
@@ -13,7 +14,7 @@ export interface Comparison {
   /** Zero when the parent was not run beside it, and its stored values stood in. */
   pairs: number;
   sideBySide?: SideBySide[];
-  /** The cases that moved most, of a benchmark that has several. */
+  /** The worst and the best cases, of a benchmark that has several. */
   cases?: Record<string, Difference[]>;
 }
 

@@ -2,6 +2,7 @@ import { formatMetric } from "../base/numbers.ts";
 import {
   briefPath,
   byObjective,
+  caseGains,
   comparisonOf,
   describeLoss,
   directoryOf,
@@ -54,6 +55,7 @@ export interface Outcome {
   fitness_values: number[] | null;
   /** In words, against its parent. */
   change?: string;
+  by_case?: string | undefined;
   vs_parent?: Record<string, JudgedGain> | undefined;
   /** Zero when the parent was not run beside it. */
   pairs?: number;
@@ -77,8 +79,8 @@ export interface Outcome {
 }
 
 export const OUTCOME_FIELDS =
-  "`branch`, `status` (ok, failed, rejected, duplicate or running), `success`, `fitness_values`, `change` (against its parent, in words), `vs_parent` {objective: {`percent`, `ci_low`, `ci_high`, `finding`: better, worse or unclear}}, `pairs` (how many it rests on), `side_by_side` {objective: {`parent`, `variant`, `pairs`}} (their means in the pairs that met no spike), `stage`, `reason`, " +
-  "`feedback`, `on_pareto_front`, `total_evals`, and where there are any, `left_out` (new files that were not committed), `profile_change` (where a loss may come from), `flags` and `log_dir`";
+  "`branch`, `status` (ok, failed, rejected, duplicate or running), `success`, `fitness_values`, `change` (against its parent, in words), `vs_parent` {objective: {`percent`, `ci_low`, `ci_high`, `finding`: better, worse or unclear}}, `pairs` (how many it rests on), `side_by_side` {objective: {`parent`, `variant`, `spikes`}} (their means, without that many pairs which met a spike), `stage`, `reason`, " +
+  "`feedback`, `on_pareto_front`, `total_evals`, and where there are any, `by_case` (the change in its worst and best cases), `left_out` (new files that were not committed), `profile_change` (where a loss may come from), `flags` and `log_dir`";
 
 export function parentBranches(run: Run, variant: Variant): string[] {
   return variant.parents.map((id) => variantById(run.db, id).branch);
@@ -146,21 +148,19 @@ function nextAfter(run: Run, variant: Variant): string {
 function changeOf(
   run: Run,
   variant: Variant,
-): Pick<Outcome, "change" | "vs_parent" | "pairs" | "side_by_side" | "profile_change"> {
+): Pick<Outcome, "change" | "by_case" | "vs_parent" | "pairs" | "side_by_side" | "profile_change"> {
   const comparison = comparisonOf(run, variant);
   if (!variant.fitness || !comparison) return {};
   const { differences, pairs, sideBySide } = comparison;
   const { objectives } = run.settings;
   const tie = differences.every(({ finding }) => finding === "same") ? ", the same as its parent" : "";
   const remark = isUnclear(differences) ? ", within the noise of its parent" : tie;
-  const change = describeValues(variant.fitness, objectives, differences) + remark;
-  // Alone, a value from a slow spell would seem to contradict its gain.
-  const beside = (sideBySide ?? []).map(({ parent, variant: own }, index) => {
-    const shown = (value: number): string => formatMetric(objectives[index]?.name ?? "", value, true);
-    return `${shown(own)} against ${shown(parent)}`;
-  });
+  // A value from a slow spell would seem to contradict its gain, so the parent's from the same time stands beside it.
+  const change = describeValues(sideBySide?.map((side) => side.variant) ?? variant.fitness, objectives, differences);
+  const beside = sideBySide?.map(({ parent }, index) => formatMetric(objectives[index]?.name ?? "", parent, true));
   return {
-    change: beside.length > 0 ? `${change}; side by side with its parent, ${beside.join(" and ")}` : change,
+    change: `${change}${remark}${beside ? `; run beside it, the parent gave ${beside.join(" and ")}` : ""}`,
+    by_case: caseGains(run, variant) || undefined,
     vs_parent: vsParent(run, variant),
     pairs,
     side_by_side: sideBySide && byObjective(run, sideBySide),

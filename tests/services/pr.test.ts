@@ -107,3 +107,13 @@ test.each([
   git(repo, "push", "-q", bare, `${branch}:main`);
   expect(await pr()).toMatchObject(refusal(/main on o\/r already holds the result/));
 });
+
+test("leaves out a benchmark that was written for the run and never committed", async () => {
+  const { bare, cli, tryCost, finish } = await runWithRemote((folder) => write(folder, { "mine.sh": "sh bench.sh" }), {
+    benchmark_cmd: "sh mine.sh",
+  });
+  await tryCost(60);
+  const { result_branch: branch } = await finish();
+  expect(JSON.parse((await cli("pr", "--yes", "--json")).stdout)).toMatchObject({ status: "opened", warnings: [] });
+  expect(git(bare, "diff", "--name-only", "main", branch)).toBe("cost.mjs");
+});

@@ -56,7 +56,7 @@ function listFilesOf({ targets, editable = [] }: Scope): string {
 /** What an item may edit, for its brief. */
 export function describeScope(scope: Scope): string {
   const shared =
-    "Where a file has EVOLVE-BLOCK markers, edit only between them. Tests, also those inside a source file, and benchmark files are protected.";
+    "Where a file has EVOLVE-BLOCK markers, edit only between them. Test and benchmark files are protected. Inside a source file you may add tests, but not change those that are there.";
   if (scope.editable)
     return `Edit, add, rename or delete any file that matches ${listFilesOf(scope)}. The target only says where to look first. ${shared}`;
   if (scope.structural) {

@@ -31,7 +31,7 @@ export function resolutionOf(run: Run): Resolution[] | undefined {
 }
 
 export const STEADIER =
-  "For a steadier measure, count CPU time or instructions in place of wall time (the objectives cpu_seconds and instructions), let the benchmark average more work, or quiet the machine.";
+  "For a steadier measure, count CPU time in place of wall time, or instructions in place of either (the objectives cpu_seconds and instructions), let the benchmark average more work, or quiet the machine.";
 
 export function noiseWarnings(run: Run): string[] {
   const samples = samplesOf(run.db, seedOf(run).id, "search").map(({ fitness }) => fitness);

@@ -39,9 +39,13 @@ export function profileEntries(run: Run, parent: Variant): Entry[] {
   const gone =
     seed?.spots.filter((spot) => spot.share >= NOTABLE_SHARE && !profile.spots.some((other) => isSame(other, spot))) ??
     [];
+  // Python lets the sampler in only at calls and at the end of a loop's turn.
+  const loops = profile.spots.some(({ file }) => file.endsWith(".py"))
+    ? " In Python, the line of a loop also stands for the statements in it that call nothing."
+    : "";
   return [
     {
-      lead: `Where one run of the benchmark spent its time in ${whose}. Time in libraries counts for the function that called them. Shares are sampled, so they are good to a few points, and they include any setup that the benchmark does not time.`,
+      lead: `Where one run of the benchmark spent its time in ${whose}. Time in libraries counts for the function that called them. Shares are sampled, so they are good to a few points, and they include any setup that the benchmark does not time.${loops}`,
       verbatim: profile.spots
         .slice(0, MAX_SPOTS)
         .flatMap((spot, rank) => spotLines(spot, rank, seed))

@@ -32,8 +32,8 @@ function noiseLevel(run: Run): string {
   return `${noisy.join("; ")}. Evo runs the parent again in turns with your variant and compares those runs, so there is no need to time it yourself.`;
 }
 
-function caseGains(run: Run, parent: Variant): string {
-  const cases = Object.entries(comparisonOf(run, parent)?.cases ?? {});
+export function caseGains(run: Run, variant: Variant): string {
+  const cases = Object.entries(comparisonOf(run, variant)?.cases ?? {});
   return cases
     .map(
       ([name, differences]) =>
@@ -67,8 +67,8 @@ export function goalEntries(run: Run, parent: Variant): Entry[] {
     ...bullet("Objectives", `${aims}.${tradeOff}`),
     ...bullet("To beat", `your parent \`${parent.branch}\`, with ${values}${against}.`),
     ...bullet("The parent's last change", parent.summary ?? undefined),
-    ...bullet("What that change did, by case", caseGains(run, parent)),
-    ...bullet("Its other metrics", metrics.join(", ")),
+    ...bullet("What that change did, in its worst and best cases", caseGains(run, parent)),
+    ...bullet("Its other metrics, in one run", metrics.join(", ")),
     ...bullet("Noise", noiseLevel(run)),
   ];
 }

@@ -11,6 +11,7 @@ import { change, lockPath, type Run, stateOf } from "../run/run.ts";
 import { build, runIn } from "../workspace/built.ts";
 import { removePool } from "../workspace/leftovers.ts";
 import { worktreeNamed } from "../workspace/pool.ts";
+import { runnableTree, treeWithout } from "./scripts.ts";
 
 const LONG_BENCHMARK_SECONDS = 600;
 const UNDER_WAY = ["MERGE_HEAD", "CHERRY_PICK_HEAD", "REVERT_HEAD", "rebase-merge", "rebase-apply"];
@@ -65,7 +66,9 @@ function triesBenchmark(run: Run): boolean {
 }
 
 /** Builds, tests and benchmarks a merge that nobody has run. Returns its tree, with what the build regenerated. */
-async function checkMerge(run: Run, merge: string, signal: AbortSignal): Promise<string> {
+async function checkMerge(run: Run, head: string, merged: string, signal: AbortSignal): Promise<string> {
+  const { tree, added } = await runnableTree(run, merged);
+  const merge = await commitTree(run.repo.root, { tree, parents: [head], message: "The merge, to be checked" });
   const worktree = worktreeNamed(run, "evo-accept");
   try {
     const built = await build(run, worktree, merge, signal);
@@ -77,7 +80,7 @@ async function checkMerge(run: Run, merge: string, signal: AbortSignal): Promise
         { checks: ["quick", "test"], samples: triesBenchmark(run) ? 1 : 0 },
         signal,
       ));
-    if (!failed) return built.tree;
+    if (!failed) return await treeWithout(run, built.tree, added);
     throw new EvoError(
       `Your branch has moved since the run began, and with the result merged in, it fails. Nothing was applied. ${failed.reason}\n${failed.feedback}\n`,
       `Mend it by hand after \`git cherry-pick ${stateOf(run).result?.resultBranch}\`, start a new run from here, or pass --skip-checks.`,
@@ -88,13 +91,13 @@ async function checkMerge(run: Run, merge: string, signal: AbortSignal): Promise
   }
 }
 
-function movedNote(run: Run, skipChecks: boolean): string {
+function movedNote(run: Run, base: string, skipChecks: boolean): string {
   const configured = (["build_cmd", "quick_cmd", "test_cmd"] as const).filter((name) => run.settings[name]);
   const passed = skipChecks ? [] : [...configured, ...(triesBenchmark(run) ? ["benchmark_cmd"] : [])];
   const outcome = passed.length > 0 ? `passes ${passed.join(", ")}` : "was not tested";
   return (
     `Your branch has moved since the run began. The merged code ${outcome}. ` +
-    `The gain was measured on the older base, ${stateOf(run).seedCommit.slice(0, 10)}, and not on this commit.`
+    `The gain was measured on the older base, ${base.slice(0, 10)}, and not on this commit.`
   );
 }
 
@@ -106,11 +109,11 @@ export async function acceptResult(
 ): Promise<Acceptance> {
   const { root } = run.repo;
   const theirs = resultCommit(run, allowUnverified);
-  const base = stateOf(run).seedCommit;
+  const base = await git(root, ["rev-parse", `${theirs}^`]);
   const head = await headCommit(run.repo);
   const { tree, conflicts } = await mergeCommits(root, { base, ours: head, theirs });
-  const changedIn = async (merged: string): Promise<string[]> =>
-    (await changesBetween(root, head, merged)).map(({ path }) => path);
+  const changedIn = async (other: string): Promise<string[]> =>
+    (await changesBetween(root, head, other)).map(({ path }) => path);
   let files = await changedIn(tree);
   if (conflicts.length === 0 && tree === (await treeOf(root, head))) return { commit: null, files };
   await refuseToOverwrite(root, [...files, ...conflicts]);
@@ -124,23 +127,23 @@ export async function acceptResult(
   const hasIdentity = (await gitResult(root, ["var", "GIT_COMMITTER_IDENT"])).exitCode === 0;
   const identity = hasIdentity ? {} : ENGINE_IDENTITY;
   const message = await git(root, ["show", "--no-patch", "--no-show-signature", "--format=%B", theirs]);
-  const note = tree === (await treeOf(root, theirs)) ? undefined : movedNote(run, skipChecks);
-  const commitOf = (merged: string): Promise<string> =>
-    commitTree(
-      root,
-      { tree: merged, parents: [head], message: note ? `${message.trim()}\n\n${note}` : message },
-      identity,
-    );
-  let commit = await commitOf(tree);
+  const [merged, measured] = [await runnableTree(run, tree), await runnableTree(run, await treeOf(root, theirs))];
+  const note = merged.tree === measured.tree ? undefined : movedNote(run, base, skipChecks);
+  let accepted = tree;
   if (note && !skipChecks) {
-    const built = await withLock(lockPath(run, "finish"), () => checkMerge(run, commit, signal), signal);
+    accepted = await withLock(lockPath(run, "finish"), () => checkMerge(run, head, tree, signal), signal);
     // The checks take time, in which the user may have gone on working.
     if ((await headCommit(run.repo)) !== head) {
       throw new EvoError("Your branch moved while the merge was being checked. Nothing was applied.", "Accept again.");
     }
-    [commit, files] = [await commitOf(built), await changedIn(built)];
+    files = await changedIn(accepted);
     await refuseToOverwrite(root, files);
   }
+  const commit = await commitTree(
+    root,
+    { tree: accepted, parents: [head], message: note ? `${message.trim()}\n\n${note}` : message },
+    identity,
+  );
   const fastForward = ["merge", "--quiet", "--ff-only", "--no-squash", "--no-autostash", "--no-verify-signatures"];
   await git(root, [...fastForward, "--no-overwrite-ignore", commit], { env: identity });
   return change(run, "result_accepted", { commit }, () => ({ commit, files, ...(note && { note }) }));

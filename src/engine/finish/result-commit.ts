@@ -1,19 +1,24 @@
 import { oneLine } from "../../base/clip.ts";
-import { formatFitness, formatGain } from "../../base/numbers.ts";
+import { formatGain, formatMetric } from "../../base/numbers.ts";
+import type { Fitness } from "../../base/objectives.ts";
 import { commitTree } from "../../git/objects.ts";
 import { describeDifference } from "../../stats/describe.ts";
 import { type Variant, variantById } from "../../store/variants.ts";
 import { describeStep, stepsTo } from "../briefs/experience.ts";
 import { clearGains, vsSeed } from "../run/gains.ts";
-import { type Run, stateOf, targetSpecs } from "../run/run.ts";
+import { type Run, targetSpecs } from "../run/run.ts";
 import { comparisonOf } from "../submit/compare.ts";
 import { resultTree } from "../workspace/built.ts";
-import { describeMove } from "./side-effects.ts";
+import { placeResult } from "./scripts.ts";
+import { describeMove, describeMoves } from "./side-effects.ts";
 import type { Judgement } from "./verdict.ts";
 
 const MAX_STEPS_LISTED = 30;
 const SUBJECT_LENGTH = 72;
 const LINE_LENGTH = 72;
+const LIST_MARK = /^ *(?:[-*+]|\d{1,2}[.)]) /;
+const LIST_ITEM = new RegExp(`(?=${LIST_MARK.source})`, "m");
+const MAX_CASES_LISTED = 24;
 /** In points of gain. */
 const ROUNDING = 1;
 
@@ -50,7 +55,7 @@ function subjectOf(run: Run, steps: readonly Variant[]): string {
 }
 
 function wrapped(text: string): string {
-  const indent = text.startsWith("- ") ? "  " : "";
+  const indent = " ".repeat(LIST_MARK.exec(text)?.[0].length ?? 0);
   const lines = text.match(new RegExp(`\\S.{0,${LINE_LENGTH - indent.length - 1}}(?=\\s|$)|\\S+`, "g")) ?? [];
   return lines.join(`\n${indent}`);
 }
@@ -61,6 +66,22 @@ function stepLine(run: Run, step: Variant): string {
     return change ? `${run.settings.objectives[index]?.name} ${change}` : [];
   });
   return `- ${describeStep(step)}${changes.length > 0 ? ` (${changes.join("; ")})` : ""}`;
+}
+
+function valuesLine(run: Run, { improvement }: Judgement, fitness: Fitness): string {
+  const values = run.settings.objectives.map(({ name }, index) => {
+    const isNoisy = improvement[name]?.ci_low !== improvement[name]?.ci_high;
+    return `${name} ${formatMetric(name, fitness[index] ?? Number.NaN, isNoisy)}`;
+  });
+  return values.join(", ");
+}
+
+/** More cases than a reader would go through are left to the report. */
+function caseLines({ cases = {} }: Judgement): string[] {
+  const lines = Object.entries(cases).map(
+    ([name, gains]) => `${name}: ${Object.values(gains).map(formatGain).join("; ")}`,
+  );
+  return lines.length > MAX_CASES_LISTED ? [] : lines;
 }
 
 /** The search's figures rest on a few runs each, so verification may find that together they promised too much or too little. */
@@ -75,28 +96,32 @@ function stepsTitle(run: Run, winner: Variant, { improvement }: Judgement): stri
     : "Steps, each compared with the one before during the search:";
 }
 
-/** One commit on the seed with the winner's diff, and a message that a maintainer can judge it by. */
+/** One commit with the winner's diff, and a message that a maintainer can judge it by. */
 export async function commitResult(run: Run, judgement: Judgement, signal: AbortSignal): Promise<string> {
-  const { goal, objectives } = run.settings;
+  const { goal } = run.settings;
   const { improvement, checks, movedMetrics = [] } = judgement;
   const winner = variantById(run.db, judgement.winnerId);
   const steps = stepsTo(run, winner);
   const listed = (title: string, lines: readonly string[]): string[] => (lines.length > 0 ? [title, ...lines] : []);
   const bullets = (lines: readonly string[]): string[] => lines.map((line) => `- ${oneLine(line, 600)}`);
   const [subject = "", ...remarks] = (judgement.message ?? "").trim().split(/\r?\n/);
+  const reason = judgement.reason
+    .replaceAll(`${winner.branch} beat the seed`, "It beat the original code")
+    .replace(describeMoves(movedMetrics), "");
   const paragraphs = [
     ...remarks
       .join("\n")
       .split(/\n\s*\n/)
-      .map((paragraph) => paragraph.split(/\n(?=- )/).flatMap((text) => oneLine(text, 2000) || [])),
+      .map((paragraph) => paragraph.split(LIST_ITEM).flatMap((text) => oneLine(text, 2000) || [])),
     goal ? [`Aim: ${oneLine(goal, 600)}`] : [],
     [
-      `Before: ${formatFitness(judgement.seedFitness, objectives)}`,
-      `After: ${formatFitness(judgement.winnerFitness, objectives)}`,
+      `Before: ${valuesLine(run, judgement, judgement.seedFitness)}`,
+      `After: ${valuesLine(run, judgement, judgement.winnerFitness)}`,
       ...Object.entries(improvement).flatMap(([name, gain]) =>
         gain.percent === null ? [] : `Gain in ${name}: ${formatGain(gain)}`,
       ),
     ],
+    listed("Gain by case:", bullets(caseLines(judgement))),
     listed(
       stepsTitle(run, winner, judgement),
       steps.slice(-MAX_STEPS_LISTED).map((step) => stepLine(run, step)),
@@ -105,16 +130,10 @@ export async function commitResult(run: Run, judgement: Judgement, signal: Abort
     checks?.length === 0
       ? ["Only the benchmark itself checked that the result is correct."]
       : listed("Checked by:", bullets(checks ?? [])),
-    [
-      `Evo run ${run.id}: ${judgement.verdict}. ${judgement.reason.replaceAll(`${winner.branch} beat the seed`, "It beat the original code")}`,
-      ...judgement.flags.map((flag) => `Flagged: ${flag}`),
-    ],
+    [`Evo run ${run.id}: ${judgement.verdict}. ${reason}`, ...judgement.flags.map((flag) => `Flagged: ${flag}`)],
   ];
   const body = paragraphs.filter((lines) => lines.length > 0).map((lines) => lines.map(wrapped).join("\n"));
   const message = [oneLine(subject, 2 * SUBJECT_LENGTH) || subjectOf(run, steps), ...body].join("\n\n");
-  return commitTree(run.repo.root, {
-    tree: await resultTree(run, winner.commit, signal),
-    parents: [stateOf(run).seedCommit],
-    message,
-  });
+  const placed = await placeResult(run, await resultTree(run, winner.commit, signal));
+  return commitTree(run.repo.root, { ...placed, message });
 }

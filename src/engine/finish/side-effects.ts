@@ -5,11 +5,11 @@ import { WATCHED_MEMORY } from "../../measure/built-ins.ts";
 import { implausibleCases, MAX_CASES_NAMED } from "../../measure/plausibility.ts";
 import type { Sample } from "../../measure/sample.ts";
 import { describeDifference } from "../../stats/describe.ts";
-import type { Difference, Pair } from "../../stats/paired.ts";
+import type { Pair } from "../../stats/paired.ts";
 import { pairedDifference } from "../../stats/sequential.ts";
 import { mean } from "../../stats/summary.ts";
 import type { MovedMetric } from "../../store/findings.ts";
-import { casePairs } from "../submit/compare.ts";
+import { type CaseDifferences, casePairs, worstAndBest } from "../submit/compare.ts";
 
 /** The chance, shared among all metrics or all cases, of naming one that did not move. */
 const TAIL = 0.025;
@@ -37,6 +37,11 @@ export function describeMove({ name, before, after }: MovedMetric): string {
   const end =
     after === null ? "is no longer printed" : `went from ${formatNumber(before, 5)} to ${formatNumber(after, 5)}`;
   return `${oneLine(name, 80)} ${end}`;
+}
+
+/** A sentence to append, or nothing. */
+export function describeMoves(moved: readonly MovedMetric[]): string {
+  return moved.length > 0 ? ` Other metrics moved: ${moved.slice(0, 5).map(describeMove).join("; ")}.` : "";
 }
 
 /** The metrics besides the objectives that differ beyond their noise. Private ones stay private. */
@@ -83,8 +88,6 @@ export function metricFlags(moved: readonly MovedMetric[]): string[] {
   return moved.filter(gotWorse).map((metric) => `${describeMove(metric)}. If it matters, set a constraint on it.`);
 }
 
-export type CaseDifferences = [name: string, differences: Difference[]][];
-
 /** The gain in each case. Of many, the worst and the best are kept. */
 export function caseDifferences(
   before: readonly Sample[],
@@ -92,14 +95,11 @@ export function caseDifferences(
   objectives: readonly Objective[],
 ): CaseDifferences {
   const cases = casePairs(before, after);
-  const least = (differences: readonly Difference[]): number =>
-    Math.min(...differences.map(({ percent }) => percent ?? 0));
   const all: CaseDifferences = cases.map(([name, pairs]) => [
     name,
     objectives.map(({ direction }, index) => pairedDifference(pairs, index, direction, TAIL / cases.length)),
   ]);
-  all.sort(([, a], [, b]) => least(a) - least(b));
-  return all.length > MAX_CASES ? [...all.slice(0, MAX_CASES / 2), ...all.slice(-MAX_CASES / 2)] : all;
+  return worstAndBest(all, MAX_CASES);
 }
 
 export function caseFlags(cases: CaseDifferences, objectives: readonly Objective[]): string[] {

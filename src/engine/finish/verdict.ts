@@ -16,7 +16,7 @@ import { byObjective, vsSeed } from "../run/gains.ts";
 import { type Run, seedOf, stateOf } from "../run/run.ts";
 import { standings } from "../run/standings.ts";
 import { comparisonOf, referenceOf } from "../submit/compare.ts";
-import { describeMove } from "./side-effects.ts";
+import { describeMoves } from "./side-effects.ts";
 import { type Verification, type Verified, verify } from "./verify.ts";
 
 /** A failed test or holdout spends no statistical error, so more of those can be passed over. */
@@ -45,15 +45,11 @@ function objectivesFound(run: Run, { differences }: Verified, finding: string): 
   return run.settings.objectives.filter((_, index) => differences[index]?.finding === finding).map(({ name }) => name);
 }
 
-/** What verification showed besides the objectives, as sentences. */
-function remarksOn(run: Run, { holdout, movedMetrics }: Verified): string[] {
+/** What verification showed besides the objectives, as sentences to append. */
+function remarksOn(run: Run, { holdout, movedMetrics }: Verified): string {
   const values = holdout?.best_obj && formatFitness(holdout.best_obj, run.settings.objectives, holdout.seed_obj);
-  return [
-    ...(holdout ? [`It passed the holdout${values ? `, where one run gave ${values}` : ""}.`] : []),
-    ...(movedMetrics.length > 0
-      ? [`Other metrics moved: ${movedMetrics.slice(0, 5).map(describeMove).join("; ")}.`]
-      : []),
-  ];
+  const passed = holdout ? ` It passed the holdout${values ? `, where one run gave ${values}` : ""}.` : "";
+  return passed + describeMoves(movedMetrics);
 }
 
 function fromPairs(run: Run, variant: Variant, verified: Verified, chosen: boolean, rounds = 1): Judgement {
@@ -75,7 +71,7 @@ function fromPairs(run: Run, variant: Variant, verified: Verified, chosen: boole
   if (objectivesFound(run, verified, "better").length > 0 && (chosen || tradeOff.length === 0)) {
     const cost = tradeOff.length > 0 ? `, at the cost of ${tradeOff.join(" and ")}` : "";
     const reason = `${branch} beat the seed in ${pairs.length} new pairs of runs in fresh checkouts${cost}.`;
-    return { ...handedBack, verdict: "improved", reason: [reason, ...remarksOn(run, verified)].join(" ") };
+    return { ...handedBack, verdict: "improved", reason: reason + remarksOn(run, verified) };
   }
   const unclear = tradeOff.length > 0 ? [] : differences.filter(({ finding }) => finding === "unclear");
   if (unclear.some(({ low, percent }) => low === null && percent !== null && percent > 0)) {

@@ -17,10 +17,11 @@ import type { HoldoutOutcome, MovedMetric } from "../../store/findings.ts";
 import type { Variant } from "../../store/variants.ts";
 import { failureOf, runTask, siteResult, watchedFiles } from "../evaluate/run-job.ts";
 import { change, type Run, seedOf, stateOf } from "../run/run.ts";
+import type { CaseDifferences } from "../submit/compare.ts";
 import { storeSamples } from "../submit/record.ts";
 import { logFolder } from "../workspace/logs.ts";
 import { worktreeNamed } from "../workspace/pool.ts";
-import { type CaseDifferences, caseDifferences, caseFlags, metricFlags, movedMetrics } from "./side-effects.ts";
+import { caseDifferences, caseFlags, metricFlags, movedMetrics } from "./side-effects.ts";
 
 /** The holdout runs once on each side, so only a loss this many deviations wide is held against the winner. */
 const HOLDOUT_DEVIATIONS = 4;

@@ -77,19 +77,28 @@ export function casePairs(before: readonly Values[], after: readonly Values[]): 
     .filter(([, pairs]) => pairs.length > 0);
 }
 
+export type CaseDifferences = [name: string, differences: Difference[]][];
+
+/** The cases from the worst to the best. Past `most`, those in the middle are left out. */
+export function worstAndBest(cases: CaseDifferences, most: number): CaseDifferences {
+  const least = (differences: readonly Difference[]): number =>
+    Math.min(...differences.map(({ percent }) => percent ?? 0));
+  const sorted = cases.toSorted(([, a], [, b]) => least(a) - least(b));
+  return sorted.length > most ? [...sorted.slice(0, most / 2), ...sorted.slice(-most / 2)] : sorted;
+}
+
 function byCase(
   before: readonly Values[],
   after: readonly Values[],
   objectives: readonly Objective[],
   noise: readonly PairNoise[],
 ): Pick<Comparison, "cases"> {
-  const size = (estimates: readonly Estimate[]): number => Math.max(...estimates.map(({ gain }) => Math.abs(gain)));
-  const cases = casePairs(before, after)
+  const all: CaseDifferences = casePairs(before, after).map(([name, pairs]) => [
+    name,
     // A case is noisier than the whole, so it goes by its own pairs once it has two.
-    .map(([name, pairs]) => ({ name, estimates: estimateGains(pairs, objectives, pairs.length > 1 ? [] : noise) }))
-    .sort((a, b) => size(b.estimates) - size(a.estimates))
-    .slice(0, MAX_CASES_KEPT)
-    .map(({ name, estimates }) => [name, estimates.map(differenceOf)]);
+    estimateGains(pairs, objectives, pairs.length > 1 ? [] : noise).map(differenceOf),
+  ]);
+  const cases = worstAndBest(all, MAX_CASES_KEPT);
   return cases.length > 0 ? { cases: Object.fromEntries(cases) } : {};
 }
 
@@ -107,13 +116,13 @@ function compared(
 }
 
 /** Geometric means where gains are ratios, so that the two values give the gain exactly. */
-function sideBySide({ kept }: Estimate, index: number): SideBySide {
+function sideBySide({ kept }: Estimate, index: number, pairs: number): SideBySide {
   const sides = [kept.map(({ before }) => before[index] ?? 0), kept.map(({ after }) => after[index] ?? 0)];
   const asRatios = sides.flat().every((value) => value > 0);
   const [parent = 0, variant = 0] = sides
     .map((values) => (asRatios ? Math.exp(mean(values.map(Math.log))) : mean(values)))
     .map((value) => Number(value.toPrecision(10)));
-  return { parent, variant, pairs: kept.length };
+  return { parent, variant, spikes: pairs - kept.length };
 }
 
 /** Against the parent's stored values, for want of pairs. Samples that a host reported show their own noise. */
@@ -157,10 +166,8 @@ export function compareWithParent(
   );
   const { standing, differences } = compared(standingOf(parent), pairs, estimates);
   const cases = byCase(parentSamples, samples, objectives, noise);
-  return {
-    standing,
-    comparison: { differences, pairs: pairs.length, sideBySide: estimates.map(sideBySide), ...cases },
-  };
+  const sides = estimates.map((estimate, index) => sideBySide(estimate, index, pairs.length));
+  return { standing, comparison: { differences, pairs: pairs.length, sideBySide: sides, ...cases } };
 }
 
 /** The one source of a variant's gain over its parent. Undefined for the seed, and for one with no result. */

@@ -6,9 +6,8 @@ import { worktreeStatus } from "../../git/snapshot.ts";
 import { adminDir, switchWorktree, type Worktree } from "../../git/worktree.ts";
 import type { CheckStage, Failure } from "../../measure/bench.ts";
 import { runTask, siteResult } from "../evaluate/run-job.ts";
-import { type Run, stateOf } from "../run/run.ts";
+import { addWarning, type Run, stateOf } from "../run/run.ts";
 import { runsHere } from "./layout.ts";
-import { warnOnce } from "./leftovers.ts";
 import { worktreeNamed } from "./pool.ts";
 
 export interface Built {
@@ -59,7 +58,8 @@ export async function resultTree(run: Run, commit: string, signal: AbortSignal):
   const rewritten = (stateOf(run).baseline?.rewritten ?? []).map((path) => toProjectPath(run.repo, path));
   const stale = (why: string): Promise<string> => {
     const files = rewritten.slice(0, 10).join(", ");
-    if (files) warnOnce(run, `The result may hold old versions of ${files}, as ${why}. Run build_cmd after accepting.`);
+    if (files)
+      addWarning(run, `The result may hold old versions of ${files}, as ${why}. Run build_cmd after accepting.`);
     return asCommitted();
   };
   if (!runsHere(run.settings)) return stale("it was built on another machine");
@@ -69,7 +69,7 @@ export async function resultTree(run: Run, commit: string, signal: AbortSignal):
   const { tree, regenerated, failure } = await build(run, worktree, commit, signal);
   if (failure) return stale("its last build failed");
   if (regenerated.length > 0) {
-    warnOnce(run, `The result includes ${regenerated.slice(0, 10).join(", ")}, as build_cmd regenerated it.`);
+    addWarning(run, `The result includes ${regenerated.slice(0, 10).join(", ")}, as build_cmd regenerated it.`);
   }
   return tree;
 }

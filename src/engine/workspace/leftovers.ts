@@ -3,17 +3,13 @@ import { basename, dirname, join } from "node:path";
 import { UNDELETABLE } from "../../git/remove.ts";
 import { removeWorktrees } from "../../git/worktree.ts";
 import { noticesIn } from "../../measure/isolation/shared.ts";
-import { addWarning, type Run, stateOf } from "../run/run.ts";
+import { addWarning, type Run } from "../run/run.ts";
 import { worktreeFolders } from "./layout.ts";
 import { worktreeNamed } from "./pool.ts";
 
-export function warnOnce(run: Run, warning: string): void {
-  if (!stateOf(run).warnings.includes(warning)) addWarning(run, warning);
-}
-
 /** Makes warnings of what commands were seen to do. */
 export function collectNotices(run: Run): void {
-  for (const notice of noticesIn(worktreeNamed(run, "evo-seed"))) warnOnce(run, notice);
+  for (const notice of noticesIn(worktreeNamed(run, "evo-seed"))) addWarning(run, notice);
 }
 
 /** Removes all the run's worktrees, and names what could only be set aside. */
@@ -23,7 +19,7 @@ export function removePool(run: Run): void {
     removeWorktrees(run.repo, folder);
     const beside = existsSync(dirname(folder)) ? readdirSync(dirname(folder)) : [];
     for (const name of beside.filter((entry) => entry.startsWith(basename(folder) + UNDELETABLE))) {
-      warnOnce(
+      addWarning(
         run,
         `Commands left files that you may not delete, as \`docker run\` does without --user. They are set aside in ${join(dirname(folder), name)}: remove that as root.`,
       );

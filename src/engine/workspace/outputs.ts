@@ -6,9 +6,8 @@ import { projectDir } from "../../git/repository.ts";
 import { outputsFolder } from "../../measure/artifacts.ts";
 import type { RunResult } from "../../store/runs.ts";
 import { type Variant, variantById } from "../../store/variants.ts";
-import type { Run } from "../run/run.ts";
+import { addWarning, type Run } from "../run/run.ts";
 import { runsHere } from "./layout.ts";
-import { warnOnce } from "./leftovers.ts";
 import { logFolder } from "./logs.ts";
 
 /** Apart from the run's own folder, which `evo clean` removes. */
@@ -35,7 +34,7 @@ export function keepWinnerOutputs(run: Run, result: RunResult): void {
     const why = runsHere(run.settings)
       ? `No benchmark that Evo ran for it left a file that matches ${artifacts.join(", ")}.`
       : "None matched, or they were too large to send from the machine that measured it.";
-    warnOnce(run, `None of the artifacts of ${winner.branch} were kept. ${why}`);
+    addWarning(run, `None of the artifacts of ${winner.branch} were kept. ${why}`);
   }
 }
 

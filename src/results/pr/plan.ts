@@ -62,12 +62,12 @@ async function commitsBeyond(root: string, commit: string, tips: Iterable<string
 }
 
 /** What the push would publish besides the result. */
-async function localWork(run: Run, published: readonly string[], baseTip: string): Promise<string[]> {
+async function localWork(run: Run, parent: string, published: readonly string[], baseTip: string): Promise<string[]> {
   const { root } = run.repo;
-  const { headCommit, seedCommit } = stateOf(run);
-  if ((await commitsBeyond(root, seedCommit, published)).length === 0) return [];
-  const notOnBase = new Set((await changesBetween(root, baseTip, seedCommit)).map(({ path }) => path));
-  const files = (await changesBetween(root, headCommit, seedCommit))
+  const { headCommit } = stateOf(run);
+  if ((await commitsBeyond(root, parent, published)).length === 0) return [];
+  const notOnBase = new Set((await changesBetween(root, baseTip, parent)).map(({ path }) => path));
+  const files = (await changesBetween(root, headCommit, parent))
     .map(({ path }) => path)
     .filter((path) => notOnBase.has(path));
   const commits = await commitsBeyond(root, headCommit, published);
@@ -108,7 +108,7 @@ export async function planPullRequest(run: Run, options: PullRequestOptions): Pr
       "Choose a new name with --branch.",
     );
   const published = [...remote.heads.values(), ...upstream.heads.values()];
-  const local = needsPush ? await localWork(run, published, baseTip) : [];
+  const local = needsPush ? await localWork(run, `${commit}^`, published, baseTip) : [];
   if (local.length > 0 && !options.includeLocal) {
     throw new EvoError(
       `The push would publish more than the result:\n${local.map((work) => `- ${work}\n`).join("")}`,

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { checkoutState, startSmallRun } from "../../git/runs.ts";
-import { costFile } from "../../support/evo.ts";
-import { git, read, write } from "../../support/scratch.ts";
+import { checkoutState, SHELL_BENCH, startSmallRun } from "../../git/runs.ts";
+import { COST_PROJECT, costFile } from "../../support/evo.ts";
+import { git, makeRepo, read, write } from "../../support/scratch.ts";
 
 test("applies one commit after HEAD has moved, keeps other work, and does nothing the second time", async () => {
   const { repo, tryCost, finish, cli } = await startSmallRun({}, { files: { "a.txt": "1", "b.txt": "1" } });
@@ -63,4 +63,41 @@ test("refuses a clean merge that fails the checks, unless told to skip them", as
   expect([checkoutState(repo), git(repo, "worktree", "list").split("\n").length]).toEqual([before, 1]);
   expect((await cli("accept", "--unverified", "--skip-checks")).stdout).toContain("was not tested");
   expect(git(repo, "log", "-1", "--format=%B")).toContain("measured on the older base");
+});
+
+async function finishedWithScript(uncommitted = {}) {
+  const repo = makeRepo({ ...COST_PROJECT, "notes.txt": "1" });
+  write(repo, { ...SHELL_BENCH, ...uncommitted });
+  const run = await startSmallRun({ benchmark_cmd: "sh bench.sh" }, { repo });
+  await run.tryCost(60);
+  const { result_branch: branch } = await run.finish();
+  return { ...run, branch, accept: async () => JSON.parse((await run.cli("accept", "--json")).stdout) };
+}
+
+test("a benchmark that was never committed is no part of the result, and is no sign that the branch moved", async () => {
+  const { repo, branch, accept } = await finishedWithScript();
+  expect(git(repo, "rev-parse", `${branch}^`)).toBe(git(repo, "rev-parse", "main"));
+  expect(git(repo, "diff", "--name-only", "main", branch)).toBe("cost.mjs");
+  expect(await accept()).toEqual({ commit: git(repo, "rev-parse", "main"), files: ["cost.mjs"] });
+  expect(git(repo, "status", "--porcelain")).toBe("?? bench.sh");
+});
+
+test("committing that benchmark is no move either, and after a real move it checks the merge", async () => {
+  const committed = await finishedWithScript();
+  git(committed.repo, "add", "bench.sh");
+  git(committed.repo, "commit", "-qm", "Add a benchmark");
+  expect(await committed.accept()).toEqual({ commit: git(committed.repo, "rev-parse", "main"), files: ["cost.mjs"] });
+
+  const { repo, accept } = await finishedWithScript();
+  write(repo, { "notes.txt": "2" });
+  git(repo, "commit", "-qam", "Move on");
+  expect(await accept()).toMatchObject({ files: ["cost.mjs"], note: expect.stringContaining("passes benchmark_cmd") });
+  expect(git(repo, "status", "--porcelain")).toBe("?? bench.sh");
+});
+
+test("a result that rests on other uncommitted work stays on the seed, and can be accepted without it", async () => {
+  const { repo, branch, accept } = await finishedWithScript({ "notes.txt": "2" });
+  expect(git(repo, "diff", "--name-only", "main", `${branch}^`)).toBe("bench.sh\nnotes.txt");
+  expect((await accept()).files).toEqual(["cost.mjs"]);
+  expect([git(repo, "show", "main:notes.txt"), read(repo, "notes.txt")]).toEqual(["1", "2"]);
 });

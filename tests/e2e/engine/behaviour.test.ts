@@ -64,7 +64,7 @@ async function testedValues(test_cmd, settings = {}) {
   expect(await evaluate(branch)).toMatchObject({
     pairs: 2,
     side_by_side: { score: { parent: expect.closeTo(100.5, 0), variant: expect.closeTo(50.5, 0) } },
-    change: expect.stringMatching(/better\); side by side with its parent, 5[01].* against 10[01]/),
+    change: expect.stringMatching(/^score 5[01].*better\); run beside it, the parent gave 10[01]/),
   });
   return { run, evaluate };
 }
@@ -115,8 +115,12 @@ test("the author words the commit, and may reword it without another verificatio
   await run.baseline();
   await run.measure("V=50");
   const logged = ({ result_branch }) => git(run.repo, "log", "-1", "--format=%B", result_branch);
-  const first = await run.finish({ message: "Halve V\r\n\r\nIt reads\n$(params) once.\n\n- One\n- Two" });
-  expect(logged(first)).toMatch(/^Halve V\n\nIt reads \$\(params\) once\.\n\n- One\n- Two\n\nBefore: score 100/);
+  const first = await run.finish({
+    message: "Halve V\r\n\r\nIt reads\n$(params) once.\n\n- One\n* Two\nlines\n3. Three",
+  });
+  expect(logged(first)).toMatch(
+    /^Halve V\n\nIt reads \$\(params\) once\.\n\n- One\n\* Two lines\n3\. Three\n\nBefore: score 100/,
+  );
   expect(logged(first)).toContain("It beat the original code in");
   const second = await run.finish({ message: "Halve the value" });
   expect(second).toMatchObject({ result_branch: first.result_branch, benchmark_runs: first.benchmark_runs });
@@ -157,12 +161,15 @@ test("gain is given by case, and a case that regressed or collapsed is flagged",
   expect(flags).toEqual(["A case regressed: b (20.0% worse).", expect.stringMatching(/implausible.*case a\./)]);
 });
 
-test("the cases of an objective are not named again as other metrics", async () => {
+test("an objective's cases are given with each outcome and in the commit, and not as other metrics", async () => {
   const bench = 'echo "METRIC ms_small=$V"; echo "METRIC ms_large=$((V * 9 + 1))"; echo "METRIC bytes=$((V + 3))"';
   const run = await startShellRun({ objectives: [{ name: "ms_*", direction: "min" }] }, { seed: "V=100", bench });
   await run.baseline();
-  await run.measure("V=50");
-  const { cases, other_metrics } = await run.finish();
+  expect((await run.measure("V=50")).by_case).toBe("ms_large 49.9% better; ms_small 50.0% better");
+  const { cases, other_metrics, result_branch } = await run.finish();
+  const message = git(run.repo, "log", "-1", "--format=%B", result_branch);
+  expect(message).toContain("Gain by case:\n- ms_large: +49.9%");
+  expect(message.match(/bytes went from/g)).toHaveLength(1);
   expect(Object.keys(cases).sort()).toEqual(["ms_large", "ms_small"]);
   expect(other_metrics).toEqual([{ name: "bytes", before: 103, after: 53 }]);
 });

@@ -24,9 +24,9 @@ test("a baseline in which the machine changed speed says so, though neighbouring
 test("a pair that met a spike is left out of the values that are shown beside the gain", async () => {
   const run = await noisyRun([0, 4, 2]);
   write(run.out, { noise: [0, 900, ...Array(20).fill(0)].join(" "), trace: "" });
-  const { vs_parent, side_by_side, pairs } = await run.measure("V=800");
+  const { vs_parent, side_by_side } = await run.measure("V=800");
   expect(vs_parent.score.percent).toBe(20);
-  expect(side_by_side.score).toEqual({ parent: 1000, variant: 800, pairs: pairs - 1 });
+  expect(side_by_side.score).toEqual({ parent: 1000, variant: 800, spikes: 1 });
 });
 
 test("an unclear outcome says what becomes of the edit, and the result can end before it", async () => {

@@ -10,9 +10,9 @@ import { projectDir, toProjectPath, toRepoPath } from "../../../git/repository.t
 import { removeWorktrees, type Worktree } from "../../../git/worktree.ts";
 import { type Failure, failure } from "../../../measure/bench.ts";
 import { ENV_FILE } from "../../../measure/sandbox/mounts.ts";
-import { change, type Run, updateRun } from "../../run/run.ts";
+import { addWarning, change, type Run, updateRun } from "../../run/run.ts";
 import { hasCollectedTests, maySplit, runsHere } from "../../workspace/layout.ts";
-import { collectNotices, warnOnce } from "../../workspace/leftovers.ts";
+import { collectNotices } from "../../workspace/leftovers.ts";
 import { worktreeNamed } from "../../workspace/pool.ts";
 import { byFolder, decoyFor, entriesIn, mayBeInput, namedInSource, untrackedInputs } from "./absent.ts";
 import { decoysWork, layDecoys } from "./decoys.ts";
@@ -45,7 +45,7 @@ function bringIn(run: Run, paths: readonly string[]): boolean {
   const isSecret = (path: string): boolean => ENV_FILE.test(basename(path)) && !decoyFor(run.repo.root, path).isFolder;
   const secret = paths.filter(isSecret);
   if (secret.length > 0) {
-    warnOnce(
+    addWarning(
       run,
       `The commands look for ${listed(run, secret)}, which worktrees lack. If variants may read it, add it to link_paths.`,
     );
@@ -54,7 +54,7 @@ function bringIn(run: Run, paths: readonly string[]): boolean {
   const fresh = paths.filter((path) => !isSecret(path) && !links.some((link) => isWithin(link, path)));
   if (fresh.length === 0) return false;
   amend(run, { link_paths: [...run.settings.link_paths, ...fresh.map((path) => toProjectPath(run.repo, path))] });
-  warnOnce(
+  addWarning(
     run,
     `The commands look for ${listed(run, fresh)}, which git does not track, so Evo added that to this run's link_paths.`,
   );
@@ -75,7 +75,7 @@ export async function findUntracked(run: Run, signal: AbortSignal): Promise<Fail
     if (run.settings.executor !== "local") {
       const named = await namedInSource(run, untracked);
       if (named.length === 0) return undefined;
-      warnOnce(
+      addWarning(
         run,
         `The code names ${listed(run, named)}, which git does not track and worktrees lack. If it is read, add it to link_paths.`,
       );
@@ -91,7 +91,7 @@ export async function findUntracked(run: Run, signal: AbortSignal): Promise<Fail
     }
     if (!bringIn(run, byFolder(needed, untracked))) return undefined;
   }
-  warnOnce(run, `The search for untracked inputs stopped after ${MAX_ROUNDS} rounds. List any others in link_paths.`);
+  addWarning(run, `The search for untracked inputs stopped after ${MAX_ROUNDS} rounds. List any others in link_paths.`);
   return undefined;
 }
 
