@@ -26,6 +26,13 @@ const GO = {
   "m_test.go":
     'package m\n\nimport "testing"\n\nvar sink int\n\nfunc BenchmarkHot(b *testing.B) { sink = hot(300000000) }\n',
 };
+/** Its time is in the standard library, under a function that is inlined from there. */
+const GO_PROGRAM = {
+  "go.mod": GO["go.mod"],
+  "m.go":
+    'package m\n\nimport "sort"\n\n//go:noinline\nfunc hot(b []int) { sort.Ints(b) }\n\nfunc Run() int {\n\tb := make([]int, 10000)\n\tfor i := 0; i < 20000; i++ {\n\t\thot(b)\n\t}\n\treturn b[0]\n}\n',
+  "bench/main.go": 'package main\n\nimport "m"\n\nfunc main() { println(m.Run()) }\n',
+};
 const VITEST = {
   "package.json": '{"type": "module"}',
   ".gitignore": "node_modules\n",
@@ -64,6 +71,7 @@ test.each([
   ["C where perf is forbidden", C, "cc -O1 -DTURNS=10000000 -o run run.c lib.c && ./run", "lib.c", withoutPerf],
   ["Rust without debug information", RUST, "rustc -O run.rs && ./run", "work.rs"],
   ["Go", GO, "go test -bench . -benchtime 1x", "m.go"],
+  ["Go under go run", GO_PROGRAM, "go run bench/main.go", "m.go"],
   ["vitest's workers", VITEST, "node_modules/.bin/vitest bench --run", "work.ts"],
 ])(
   "%s is profiled, and code that did not run is not suggested",

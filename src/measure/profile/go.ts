@@ -1,11 +1,33 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { runtimePath } from "../../base/installation.ts";
-import { nativeFrame, outputOf } from "./native.ts";
+import { NATIVE_LANGUAGES, nativeFrame, outputOf } from "./native.ts";
 import type { Frame, Profiler, Profiling, StackSample } from "./profiler.ts";
 
 export function runsGoTest({ command }: Profiling): boolean {
   return /\bgo +test\b/.test(command) && !/\bgo +run\b/.test(command);
+}
+
+function withGoFlags(...flags: string[]): string {
+  return [process.env.GOFLAGS ?? "", ...flags].join(" ").trim();
+}
+
+/** Whether the benchmark is a Go program, rather than one in another compiled language that the project also has. */
+export function runsGo({ languages, command }: Profiling): boolean {
+  const hasOthers = NATIVE_LANGUAGES.some((language) => language !== "go" && languages.has(language));
+  return languages.has("go") && (!hasOthers || /\bgo +\w/.test(command));
+}
+
+/** Variables that make `go run` keep its program, with the symbols, for perf to read afterwards. */
+export function keepGoProgram({ folder }: Profiling): Record<string, string> {
+  return { GOTMPDIR: folder, GOFLAGS: withGoFlags("-work", "-ldflags=-s=false") };
+}
+
+/** The frame at each address, from Go's own line table, which a program has even without debug information. */
+export async function goFrames(program: string, addresses: readonly number[], directory: string): Promise<Frame[][]> {
+  const input = addresses.map((address) => `${address.toString(16)}\n`).join("");
+  const places = (await outputOf("go", ["tool", "addr2line", program], input)).matchAll(/^(.*)\n(.*):(\d+)$/gm);
+  return [...places].map(([, name = "", file, line]) => nativeFrame(name, file, Number(line), directory));
 }
 
 /** Reads `pprof -raw`: samples as a count, nanoseconds and locations, then each location with what is inlined there. */
@@ -33,7 +55,7 @@ export const goTest: Profiler = {
     // GOFLAGS is split at spaces.
     if (!runsGoTest(profiling) || /\s/.test(wrapper)) return undefined;
     writeFileSync(wrapper, readFileSync(runtimePath("shell/profile-go-test.sh")), { mode: 0o755 });
-    return { env: { GOFLAGS: `${process.env.GOFLAGS ?? ""} -exec=${wrapper}`.trim() } };
+    return { env: { GOFLAGS: withGoFlags(`-exec=${wrapper}`) } };
   },
   async read({ folder, directory }) {
     const samples: StackSample[] = [];

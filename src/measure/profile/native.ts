@@ -2,7 +2,7 @@ import { isAbsolute, relative, resolve } from "node:path";
 import type { Language } from "../../code/languages.ts";
 import type { Frame, Profiling } from "./profiler.ts";
 
-const NATIVE_LANGUAGES: readonly Language[] = ["c", "cpp", "cuda", "rust", "go"];
+export const NATIVE_LANGUAGES: readonly Language[] = ["c", "cpp", "cuda", "rust", "go"];
 const STANDARD_LIBRARY = /^<?(?:std|core|alloc|__gnu_cxx|runtime)(?:::|\.)/;
 const READ_TIMEOUT_MS = 30_000;
 

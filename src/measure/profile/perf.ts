@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { findProgram } from "../process/programs.ts";
-import { runsGoTest } from "./go.ts";
+import { goFrames, keepGoProgram, runsGo, runsGoTest } from "./go.ts";
 import { isNative, isSystemFile, nativeFrame, outputOf } from "./native.ts";
 import { dropStaleMappings } from "./perf-data.ts";
 import type { Frame, Profiler, Profiling } from "./profiler.ts";
@@ -49,11 +49,21 @@ const keyOf = ({ program, symbol, offset }: Address): string => `${program} ${sy
 async function framesIn(
   program: string,
   addresses: readonly Address[],
-  directory: string,
+  profiling: Profiling,
 ): Promise<[string, Frame[]][]> {
+  const { directory } = profiling;
   const table = (await outputOf("nm", ["--defined-only", program])).split("\n").map((line) => line.split(" "));
   const starts = new Map(table.map(([start = "", , symbol]) => [symbol, Number.parseInt(start, 16)]));
-  const input = addresses.map(({ symbol, offset }) => ((starts.get(symbol) ?? 0) + offset).toString(16)).join("\n");
+  const entries = addresses.map(({ symbol }) => starts.get(symbol) ?? 0);
+  const places = addresses.map(({ offset }, index) => (entries[index] ?? 0) + offset);
+  const inGo = runsGo(profiling) ? await goFrames(program, [...places, ...entries], directory) : [];
+  // The table names only the innermost of inlined calls. Where that is a library's, the function's entry stands in.
+  if (inGo.length > 0)
+    return addresses.map((address, index) => [
+      keyOf(address),
+      [...(inGo[index] ?? []), ...(inGo[addresses.length + index] ?? [])].slice(0, 1),
+    ]);
+  const input = places.map((place) => place.toString(16)).join("\n");
   const answers = (await outputOf("addr2line", ["-a", "-f", "-i", "-C", "-e", program], `${input}\n`)).split(
     /^0x[\da-f]+\n/m,
   );
@@ -71,9 +81,10 @@ export const perf: Profiler = {
     const program = isNative(profiling) && !runsGoTest(profiling) && (await workingPerf(profiling));
     if (!program) return undefined;
     const rate = Math.round(Math.min(RATE.most, Math.max(RATE.least, SAMPLES / profiling.seconds)));
-    return {
-      prefix: [program, ...RECORD, "-F", String(rate), "--call-graph", "dwarf,4096", "-o", dataFile(profiling), "--"],
-    };
+    // perf cannot unwind Go's stacks by their tables, but Go keeps frame pointers.
+    const [unwinding, env] = runsGo(profiling) ? ["fp", keepGoProgram(profiling)] : ["dwarf,4096", {}];
+    const options = ["-F", String(rate), "--call-graph", unwinding, "-o", dataFile(profiling)];
+    return { env, prefix: [program, ...RECORD, ...options, "--"] };
   },
   async read(profiling) {
     if (!existsSync(dataFile(profiling))) return [];
@@ -90,7 +101,7 @@ export const perf: Profiler = {
     const known = new Map<string, Frame[]>();
     for (const program of new Set(distinct.map((address) => address.program))) {
       const own = distinct.filter((address) => address.program === program);
-      for (const [key, frames] of await framesIn(program, own, profiling.directory)) known.set(key, frames);
+      for (const [key, frames] of await framesIn(program, own, profiling)) known.set(key, frames);
     }
     return stacks.map(({ ms, addresses }) => {
       const frames = addresses.flatMap((address) => known.get(keyOf(address)) ?? []);
