@@ -133,6 +133,14 @@ test.each([
     { test_cmd: "python3 -m unittest" },
   ],
   [
+    "pytest with doctests outside the tests' folder",
+    {
+      "pyproject.toml": '[tool.pytest.ini_options]\naddopts = "--doctest-modules"',
+      "test/test_a.py": "def test_a(): pass",
+    },
+    { test_cmd: "python3 -m pytest -q -x" },
+  ],
+  [
     "a script that prints a score",
     { "model.py": "", "evaluate.py": 'print(f"Time: {t}")\nprint(f"Accuracy: {a}")', "test_a.py": "import unittest" },
     { objectives: [{ name: "Accuracy", direction: "max" }], test_cmd: "python3 -m unittest", editable: ["model.py"] },

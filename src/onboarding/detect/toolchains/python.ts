@@ -11,10 +11,15 @@ const MAX_NAMED_FILES = 6;
 const HINDRANCE =
   /^addopts *=(?:.*\n[ \t"']){0,30}?.*?(--cov|[ "']-n ?\w|--numprocesses|--benchmark-(skip|disable)\b)/m;
 
+/** With these, the project says itself where its tests are, and naming a folder would leave some out. */
+const OWN_PLACES = /^testpaths *=|--doctest-(?:modules|glob)/m;
+
+function pytestHas(project: Project, option: RegExp): boolean {
+  return ["pytest.ini", "pyproject.toml", "tox.ini", "setup.cfg"].some((file) => option.test(project.read(file)));
+}
+
 function pytestCommand(project: Project, python: string): string {
-  const isHindered = ["pytest.ini", "pyproject.toml", "tox.ini", "setup.cfg"].some((file) =>
-    HINDRANCE.test(project.read(file)),
-  );
+  const isHindered = pytestHas(project, HINDRANCE);
   return `${python} -m pytest${isHindered ? " -o addopts=" : ""}`;
 }
 
@@ -37,7 +42,8 @@ function testStep(project: Project, python: string, timed: readonly string[]): S
     if (/^test/.test(posix.basename(first))) return step(`${python} -m unittest${where}`, first);
   }
   // With --benchmark-disable a timed test runs once, and still checks its answer.
-  const flags = [isInOnePlace && top, "-q -x", timed.length > 0 && "--benchmark-disable"].filter(Boolean);
+  const where = isInOnePlace && (pytestHas(project, HINDRANCE) || !pytestHas(project, OWN_PLACES)) && top;
+  const flags = [where, "-q -x", timed.length > 0 && "--benchmark-disable"].filter(Boolean);
   return step(`${pytestCommand(project, python)} ${flags.join(" ")}`, first);
 }
 
