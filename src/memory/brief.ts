@@ -26,16 +26,20 @@ const STRUCTURAL_MEANING: Record<StructuralOp, string> = {
   cache: "keep results that are computed more than once",
 };
 
-/** For an author who follows a profile, and mostly wins. */
+/** For an author who chooses what to edit, and mostly wins. */
 const LARGE_STEP =
   "Take a large step: make every edit that you are confident of, in the target and in other hot code, and change the design if that has the higher ceiling. " +
   "Small steps cost an evaluation each, and noise hides them. Keep apart only an idea that may lose.";
 
-export function describeOperation(operation: Operation, structuralOp: StructuralOp | null, isProfiled = false): string {
+export function describeOperation(
+  operation: Operation,
+  structuralOp: StructuralOp | null,
+  isFreeToChoose = false,
+): string {
   const how = structuralOp
     ? ` Consider "${structuralOp}": ${STRUCTURAL_MEANING[structuralOp]}. If that cannot help these objectives, make the change of design that can.`
     : "";
-  return `Suggested operation: ${operation}. ${isProfiled && operation === "mutate" ? LARGE_STEP : OPERATION_MEANING[operation]}${how}`;
+  return `Suggested operation: ${operation}. ${isFreeToChoose && operation === "mutate" ? LARGE_STEP : OPERATION_MEANING[operation]}${how}`;
 }
 
 type Part =

@@ -31,7 +31,6 @@ import { isCharged, targetIdsOf, type Variant, type VariantStatus, variantById }
 
 const MAX_LEFT_OUT = 10;
 const PLATEAU = 8;
-const WIDE_POINTS = 20;
 
 export interface BatchItem {
   branch: string;
@@ -189,17 +188,13 @@ function pairingAdvice(run: Run, variant: Variant): string {
 
 /** What becomes of an edit whose effect the noise hid. */
 function fateOfUnclear(run: Run, variant: Variant): string {
-  const { differences = [], pairs = 0 } = variant.comparison ?? {};
+  const { differences = [] } = variant.comparison ?? {};
   const doubt = variant.status === "ok" && !run.settings.per_case && doubtAbout(differences);
   if (!doubt) return "";
-  const fate =
-    standings(run).best.id === variant.id
-      ? "It leans to a gain, so later items build on it."
-      : doubt === "hopeful"
-        ? "It is set aside, to be tried with other unclear edits or at the finish, unless later edits conflict with it."
-        : "It leans to a loss, so it is dropped.";
-  const isWide = pairs > 0 && differences.some(({ low, high }) => (high ?? 0) - (low ?? 0) > WIDE_POINTS);
-  return `${fate} ${isWide ? "The machine was noisy: evo_evaluate with again measures it anew, for free. " : ""}`;
+  if (standings(run).best.id === variant.id) return "It leans to a gain, so later items build on it. ";
+  return doubt === "hopeful"
+    ? "It is set aside, to be tried together with later edits that do not conflict with it. "
+    : "It leans to a loss, so it is dropped. ";
 }
 
 export function outcomeOf(run: Run, { variant, leftOut }: Pick<Submission, "variant" | "leftOut">): Outcome {

@@ -31,14 +31,14 @@ export function resolutionOf(run: Run): Resolution[] | undefined {
 }
 
 export const STEADIER =
-  "For a steadier measure, count CPU time in place of wall time, or instructions in place of either (the objectives cpu_seconds and instructions), let the benchmark average more work, or quiet the machine.";
+  "For a steadier measure, count instructions, or CPU time if this is wall time (the objectives instructions and cpu_seconds), let the benchmark average more work, or quiet the machine.";
 
 export function noiseWarnings(run: Run): string[] {
   const samples = samplesOf(run.db, seedOf(run).id, "search").map(({ fitness }) => fitness);
   return (resolutionOf(run) ?? []).flatMap(({ percent, smallest_gain_percent: smallest }, index) => {
     const name = run.settings.objectives[index]?.name;
     if (percent > POOR.noise || smallest > POOR.smallestGain)
-      return `${name} is noisy: it varies by ${formatNumber(percent)}% between runs, so gains under about ${formatNumber(smallest)}% will stay unclear. ${STEADIER} Or raise max_pairs.`;
+      return `${name} is noisy: it varies by ${formatNumber(percent)}% between runs, so gains under about ${formatNumber(smallest)}% may stay unclear. ${STEADIER} Or raise max_pairs.`;
     // The noise leaves out spikes and changes of speed, so by itself it would flatter such a machine.
     const [least, most] = [Math.min(...column(samples, index)), Math.max(...column(samples, index))];
     return least > 0 && most > least * POOR.range

@@ -164,7 +164,7 @@ async function composeBrief(run: Run, item: Variant, operation: Operation, paren
     goal: goalEntries(run, parent),
     task: [
       ...(repairEntries(run, item) ?? [
-        `${describeOperation(operation, item.structuralOp, Boolean(run.settings.editable && profileOf(run, parent)))}\n`,
+        `${describeOperation(operation, item.structuralOp, Boolean(run.settings.editable))}\n`,
         ...angleEntries(run, item, parent, siblings, numeric),
       ]),
       ...targets.flatMap(targetEntries),

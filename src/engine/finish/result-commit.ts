@@ -102,6 +102,7 @@ export async function commitResult(run: Run, judgement: Judgement, signal: Abort
   const { improvement, checks, movedMetrics = [] } = judgement;
   const winner = variantById(run.db, judgement.winnerId);
   const steps = stepsTo(run, winner);
+  const { tree, parent, leftOut } = await placeResult(run, await resultTree(run, winner.commit, signal));
   const listed = (title: string, lines: readonly string[]): string[] => (lines.length > 0 ? [title, ...lines] : []);
   const bullets = (lines: readonly string[]): string[] => lines.map((line) => `- ${oneLine(line, 600)}`);
   const [subject = "", ...remarks] = (judgement.message ?? "").trim().split(/\r?\n/);
@@ -130,10 +131,12 @@ export async function commitResult(run: Run, judgement: Judgement, signal: Abort
     checks?.length === 0
       ? ["Only the benchmark itself checked that the result is correct."]
       : listed("Checked by:", bullets(checks ?? [])),
+    leftOut.length > 0
+      ? [`Used for measuring and checking, but not committed: ${oneLine(leftOut.join(", "), 600)}`]
+      : [],
     [`Evo run ${run.id}: ${judgement.verdict}. ${reason}`, ...judgement.flags.map((flag) => `Flagged: ${flag}`)],
   ];
   const body = paragraphs.filter((lines) => lines.length > 0).map((lines) => lines.map(wrapped).join("\n"));
   const message = [oneLine(subject, 2 * SUBJECT_LENGTH) || subjectOf(run, steps), ...body].join("\n\n");
-  const placed = await placeResult(run, await resultTree(run, winner.commit, signal));
-  return commitTree(run.repo.root, { ...placed, message });
+  return commitTree(run.repo.root, { tree, parents: [parent], message });
 }

@@ -11,6 +11,12 @@ interface UncommittedWork {
   hasMore: boolean;
 }
 
+interface Placement {
+  tree: string;
+  parent: string;
+  leftOut: string[];
+}
+
 async function uncommittedWork(run: Run): Promise<UncommittedWork> {
   const { headCommit, seedCommit } = stateOf(run);
   const changes = await changesBetween(run.repo.root, headCommit, seedCommit);
@@ -23,16 +29,17 @@ async function uncommittedWork(run: Run): Promise<UncommittedWork> {
   return { scripts, hasMore: changes.length > scripts.size };
 }
 
-export function treeWithout(run: Run, tree: string, paths: Iterable<string>): Promise<string> {
-  return treeWith(run.repo.root, tree, new Map([...paths].map((path) => [path, null])));
+export function treeWithout(run: Run, tree: string, paths: readonly string[]): Promise<string> {
+  return treeWith(run.repo.root, tree, new Map(paths.map((path) => [path, null])));
 }
 
 /** Where the result's commit goes: on the user's own commit, unless it rests on uncommitted work other than scripts. */
-export async function placeResult(run: Run, tree: string): Promise<{ tree: string; parents: string[] }> {
+export async function placeResult(run: Run, tree: string): Promise<Placement> {
   const { headCommit, seedCommit } = stateOf(run);
   const { scripts, hasMore } = await uncommittedWork(run);
-  if (hasMore || scripts.size === 0) return { tree, parents: [seedCommit] };
-  return { tree: await treeWithout(run, tree, scripts.keys()), parents: [headCommit] };
+  if (hasMore || scripts.size === 0) return { tree, parent: seedCommit, leftOut: [] };
+  const leftOut = [...scripts.keys()];
+  return { tree: await treeWithout(run, tree, leftOut), parent: headCommit, leftOut };
 }
 
 /** A tree on which the run's commands work, and the paths of the scripts that had to be added for that. */

@@ -6,11 +6,15 @@ import { Attachment } from "../../store/attachments.ts";
 import { type Variant, variantById } from "../../store/variants.ts";
 import { runInTurn, runTask } from "../evaluate/run-job.ts";
 import { clearGains } from "../run/gains.ts";
-import { change, type Run, seedOf, stateOf, targetSpecs } from "../run/run.ts";
+import { addWarning, change, type Run, seedOf, stateOf, targetSpecs } from "../run/run.ts";
 import { standings } from "../run/standings.ts";
 
 /** A benchmark quicker than this spends too little time anywhere to show it. */
 const SHORTEST_SECONDS = 0.15;
+/** From this long on, an author would have expected a profile. */
+const MISSED_SECONDS = 1;
+const UNPROFILED =
+  "The benchmark could not be profiled, so briefs cannot say where its time goes. Evo profiles the project's own Python, JavaScript, C, C++, Rust and Go, and needs a compiled program that is not stripped or deleted.";
 const ENOUGH_SECONDS = 2;
 const MOST_REPEATS = 4;
 const ANCESTORS_SEARCHED = 50;
@@ -39,11 +43,9 @@ export async function profileSeed(run: Run, site: Site, seconds: number, signal:
   const { profile: wanted, executor, editable } = run.settings;
   const isWorthIt = editable || (seconds >= SHORTEST_SECONDS && targetSpecs(run).some(({ file }) => languageOf(file)));
   if (!wanted || executor !== "local" || !isWorthIt) return;
-  store(
-    run,
-    seedOf(run),
-    (await runTask(run, { kind: "profile", seconds }, [{ ...site, watched: [] }], signal)).profile,
-  );
+  const { profile } = await runTask(run, { kind: "profile", seconds }, [{ ...site, watched: [] }], signal);
+  store(run, seedOf(run), profile);
+  if (!profile && editable && seconds >= MISSED_SECONDS) addWarning(run, UNPROFILED);
 }
 
 /** A large loss is a surprise that its author will want explained. Only a few are, as each costs a benchmark run. */

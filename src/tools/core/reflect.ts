@@ -25,6 +25,6 @@ export const reflect = defineRunTool({
   handler: async (run, { target_id, lessons, avoid, gene }) => ({
     ...(await storeLessons(run, { targetId: target_id, lessons, avoid })),
     ...(gene && { gene: await learnGene(run, gene) }),
-    next: nextStep(run),
+    next: `${gene ? "The gene is saved in Evo's own library, for other projects. " : ""}${nextStep(run)}`,
   }),
 });

@@ -78,6 +78,7 @@ test("a benchmark that was never committed is no part of the result, and is no s
   const { repo, branch, accept } = await finishedWithScript();
   expect(git(repo, "rev-parse", `${branch}^`)).toBe(git(repo, "rev-parse", "main"));
   expect(git(repo, "diff", "--name-only", "main", branch)).toBe("cost.mjs");
+  expect(git(repo, "log", "-1", "--format=%b", branch)).toContain("but not committed: bench.sh");
   expect(await accept()).toEqual({ commit: git(repo, "rev-parse", "main"), files: ["cost.mjs"] });
   expect(git(repo, "status", "--porcelain")).toBe("?? bench.sh");
 });

@@ -203,3 +203,12 @@ test("the verdict lists the changed lines of JavaScript that no check ran", asyn
   await run.evaluate(branch);
   expect((await run.finish()).untested_lines).toEqual(["parts.mjs:4"]);
 });
+
+test("a slow benchmark that cannot be profiled is pointed out at the baseline", async () => {
+  const repo = makeRepo({ params: "V=1\n", "bench.sh": '. ./params; sleep 1; echo "score: $V"\n' });
+  const { call } = await startServer(repo, isolatedEnv());
+  const settings = { repo_path: repo, benchmark_cmd: "sh bench.sh", editable: ["params"], ...PLAIN_SEARCH };
+  const { seed_branch } = await call("evo_init", settings);
+  const { warnings } = await call("evo_evaluate", { branch: seed_branch, wait_seconds: 100 });
+  expect(warnings).toContainEqual(expect.stringContaining("could not be profiled"));
+});
