@@ -28,6 +28,8 @@ test.each([
   ["a.cpp", "ns::A::f", "namespace ns { struct A { void f(); }; «template <class T> void A<T>::f() {}» void f() {} }"],
   ["a.cpp", "A::operator ()", "struct A { «int operator()(int) { return 1; }» bool operator<(A) { return 0; } };"],
   ["a.cpp", "operator bool", "struct A { «operator bool() const { return 1; }» };"],
+  ["a.h", "B::f", "class MY_API A\n{ public: void f() {} };\nclass MY_API B final : public A { «void f() {}» };"],
+  ["a.h", "IO::f", "struct IO final { «void f() {}» };"],
   ["a.cpp", "A::~A", "A::A() : x(1) {}\n«A::~A() {}»"],
   ["a.cpp", "f", 'extern "C" {\n«void f() {}»\nvoid g() {}\n}\n«extern "C" void f(int) {}»'],
   [

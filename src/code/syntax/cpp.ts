@@ -18,12 +18,13 @@ const QUALIFIER = /\b(?:__(?:global|device|host|shared|constant|managed|forceinl
 const RESTRICT = /(?<=\* ?)restrict\b/;
 const ATTRIBUTE = /\b__(?:launch_bounds|cluster_dims|maxnreg|align)__ ?\((?:[^()]|\([^()]{0,200}\)){0,200}\)/;
 const LAUNCH = /<<<[^;]{0,500}?>>>/;
-const EXTENSIONS = new RegExp(
-  `(${SKIPPED.source})|${QUALIFIER.source}|${RESTRICT.source}|${ATTRIBUTE.source}|${LAUNCH.source}`,
-  "gm",
-);
+/** As in `class MYLIB_API Parser {`. */
+const EXPORT_MACRO =
+  /(?<=\b(?:class|struct) {1,4})[A-Z][A-Z\d_]{1,60}(?= +(?!final\b)\w+(?: +final)?\s{0,200}(?:\{|:[^:]))/;
+const BLANKED = [QUALIFIER, RESTRICT, ATTRIBUTE, LAUNCH, EXPORT_MACRO];
+const EXTENSIONS = new RegExp([`(${SKIPPED.source})`, ...BLANKED.map(({ source }) => source)].join("|"), "gm");
 
-/** Puts spaces in place of the CUDA and C syntax that the C++ grammar stumbles on. Offsets stay the same. */
+/** Puts spaces in place of the CUDA, C and macros that the C++ grammar stumbles on. Offsets stay the same. */
 export function blankExtensions(text: string): string {
   return text.replace(EXTENSIONS, (match, skipped?: string) => skipped ?? match.replace(/[^\n]/g, " "));
 }
