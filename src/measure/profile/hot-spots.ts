@@ -82,6 +82,11 @@ function locate(
   return { source, symbol: namesake ?? functionAround(source, line) };
 }
 
+/** Debug information may give a line of an inlined header as one of the file that includes it. */
+function isWithin(symbol: CodeSymbol | undefined, line: number): boolean {
+  return !symbol || (symbol.startLine <= line && line <= symbol.endLine);
+}
+
 function tally(samples: readonly StackSample[], sources: ReadonlyMap<string, Source>): Tally[] {
   const tallies = new Map<string, Tally>();
   const byFrame = new Map<string, Tally[]>();
@@ -106,7 +111,7 @@ function tally(samples: readonly StackSample[], sources: ReadonlyMap<string, Sou
       if (caller) add(one.callers, caller, ms);
       if (depth > 0) continue;
       one.ownMs += ms;
-      if (at && frames[0]?.path === one.source.path) add(one.lines, at, ms);
+      if (at && frames[0]?.path === one.source.path && isWithin(one.symbol, at)) add(one.lines, at, ms);
     }
   }
   return [...tallies.values()];
