@@ -1,5 +1,6 @@
 import { posix } from "node:path";
 import picomatch from "picomatch";
+import { isHarnessSource } from "../../code/command-files.ts";
 import { guardsMeasurement } from "../../code/policy.ts";
 import type { Project } from "./project.ts";
 import { isPlain } from "./words.ts";
@@ -32,7 +33,9 @@ function globFor(folder: string, paths: readonly string[]): string[] {
 export function findEditable(project: Project, extensions: readonly string[], measuring: readonly string[]): Editable {
   const isGuarded = guardsMeasurement({ targets: [], protectedPatterns: [], commandFiles: [] });
   const own = new Set(measuring);
-  const measures = (path: string): boolean => own.has(path) || MEASURES.test(path);
+  // A name such as xmltest.cpp may also be one such as latest.cpp.
+  const measures = (path: string): boolean =>
+    own.has(path) || MEASURES.test(path) || (/tests?\.\w+$/.test(path) && isHarnessSource(project.read(path)));
   const sources = project.files.filter((path) => isPlain(path) && extensions.includes(posix.extname(path).slice(1)));
   const open = sources.filter(
     (path) => !isGuarded(path) && !measures(path) && !ASIDE_FOLDER.test(path) && !ASIDE_FILE.test(path),

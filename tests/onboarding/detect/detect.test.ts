@@ -141,6 +141,11 @@ test.each([
     { test_cmd: "python3 -m pytest -q -x" },
   ],
   [
+    "a test program by its name and its main",
+    { "xml.cpp": "", "latest.cpp": "int latest();", "xmltest.cpp": "int main() {}" },
+    { editable: ["latest.cpp", "xml.cpp"] },
+  ],
+  [
     "a script that prints a score",
     { "model.py": "", "evaluate.py": 'print(f"Time: {t}")\nprint(f"Accuracy: {a}")', "test_a.py": "import unittest" },
     { objectives: [{ name: "Accuracy", direction: "max" }], test_cmd: "python3 -m unittest", editable: ["model.py"] },
