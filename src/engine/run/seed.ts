@@ -1,13 +1,14 @@
 import { lstatSync } from "node:fs";
 import { join } from "node:path";
 import { EvoError } from "../../base/errors.ts";
+import { isProtected } from "../../code/policy.ts";
 import type { Settings } from "../../config/settings.ts";
 import type { TargetSpec } from "../../config/target.ts";
-import { blobSizes, changesBetween } from "../../git/objects.ts";
+import { blobSizes, changesBetween, type Entry } from "../../git/objects.ts";
 import { type Repository, toProjectPath, toRepoPath } from "../../git/repository.ts";
 import { commitUntracked, commitWorkingCopy, dirtySubmodules, untrackedAmong } from "../../git/seed.ts";
 import { isBuiltProgram } from "../../measure/written/leftovers.ts";
-import { commandFiles } from "../submit/rules.ts";
+import { commandFiles, seedRules } from "../submit/rules.ts";
 
 const MAX_NAMED_FILE_BYTES = 50 * 1024 * 1024;
 const MAX_TARGET_MB = 8;
@@ -62,9 +63,30 @@ export async function commitSeed(repo: Repository, head: string, settings: Setti
   return commitUntracked(repo, await commitWorkingCopy(repo, head), untracked);
 }
 
-export async function seedWarnings(repo: Repository, head: string, seed: string): Promise<string[]> {
-  if (seed === head) return [];
-  const paths = (await changesBetween(repo.root, head, seed)).map(({ path }) => toProjectPath(repo, path));
+export interface UncommittedWork {
+  /** The protected files that the seed adds, such as a benchmark that was written for the run. */
+  scripts: Map<string, Entry>;
+  paths: string[];
+}
+
+export async function uncommittedWork(
+  repo: Repository,
+  head: string,
+  seed: string,
+  settings: Settings,
+): Promise<UncommittedWork> {
+  if (seed === head) return { scripts: new Map(), paths: [] };
+  const changes = await changesBetween(repo.root, head, seed);
+  const guards = isProtected({ ...(await seedRules(repo, seed, settings)), targets: settings.targets ?? [] });
+  const scripts = changes.flatMap(({ path, before, after }): [string, Entry][] =>
+    !before && after && guards(toProjectPath(repo, path)) ? [[path, after]] : [],
+  );
+  return { scripts: new Map(scripts), paths: changes.map(({ path }) => toProjectPath(repo, path)) };
+}
+
+/** Scripts alone need no warning, as the result leaves them out. */
+export function seedWarnings({ scripts, paths }: UncommittedWork): string[] {
+  if (paths.length === scripts.size) return [];
   const more = paths.length > MAX_FILES_LISTED ? ` and ${paths.length - MAX_FILES_LISTED} more` : "";
   return [
     `The seed differs from HEAD: it includes your uncommitted ${paths.slice(0, MAX_FILES_LISTED).join(", ")}${more}.`,

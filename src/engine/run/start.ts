@@ -32,7 +32,7 @@ import { correctnessChecks, NOTHING_CHECKS } from "./checks.ts";
 import { closeDeadRuns } from "./dead-runs.ts";
 import { attend } from "./presence.ts";
 import { attach, change, type Run, seedBranch, updateRun } from "./run.ts";
-import { commitSeed, seedWarnings, submoduleWarnings } from "./seed.ts";
+import { commitSeed, seedWarnings, submoduleWarnings, uncommittedWork } from "./seed.ts";
 import type { Session } from "./session.ts";
 
 const newRunId = customAlphabet("0123456789abcdefghjkmnpqrstvwxyz", 8);
@@ -88,7 +88,7 @@ export async function startRun(session: Session, request: StartRequest): Promise
   const tracked = [...(await listFiles(repo.root, seed)).keys()].map((path) => toProjectPath(repo, path));
   const memoryDir = chooseMemoryDir(projectDir(repo), tracked);
   const warnings = [
-    ...(await seedWarnings(repo, head, seed)),
+    ...seedWarnings(await uncommittedWork(repo, head, seed, settings)),
     ...(await submoduleWarnings(repo)),
     ...targetWarnings(settings, targets),
     ...(correctnessChecks(settings).length > 0 ? [] : [NOTHING_CHECKS]),

@@ -10,7 +10,7 @@ import { targets } from "../../store/runs.ts";
 import { type Variant, variantById, variants, variantsWithLife } from "../../store/variants.ts";
 import { inheritMemory } from "../generation/write-memory.ts";
 import { activeStateOf, change, type Run, seedOf, stateOf, targetSpecs, updateRun, withRunLock } from "../run/run.ts";
-import { seedWarnings, untrackedTargetFiles } from "../run/seed.ts";
+import { seedWarnings, uncommittedWork, untrackedTargetFiles } from "../run/seed.ts";
 import { standings } from "../run/standings.ts";
 import {
   checkTargetIds,
@@ -62,7 +62,7 @@ async function moveSeed(run: Run, seed: Variant, commit: string): Promise<string
     variants.update(run.db, { id: seed.id }, { commit, baseCommit: commit, tree });
     updateRun(run, { seedCommit: commit });
   });
-  return seedWarnings(run.repo, seed.commit, commit);
+  return seedWarnings(await uncommittedWork(run.repo, seed.commit, commit, run.settings));
 }
 
 /** Registers all the targets or none. Returns warnings. */

@@ -75,7 +75,8 @@ async function finishedWithScript(uncommitted = {}) {
 }
 
 test("a benchmark that was never committed is no part of the result, and is no sign that the branch moved", async () => {
-  const { repo, branch, accept } = await finishedWithScript();
+  const { repo, run, branch, accept } = await finishedWithScript();
+  expect(run.warnings.join()).not.toContain("differs from HEAD");
   expect(git(repo, "rev-parse", `${branch}^`)).toBe(git(repo, "rev-parse", "main"));
   expect(git(repo, "diff", "--name-only", "main", branch)).toBe("cost.mjs");
   expect(git(repo, "log", "-1", "--format=%b", branch)).toContain("but not committed: bench.sh");
