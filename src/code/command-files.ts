@@ -94,9 +94,9 @@ export function scriptsRunBy(command: string, manifest: string): string[] {
 }
 
 const COMPILER =
-  /^(?:[\w-]+-)?(?:cc|c\+\+|gcc|g\+\+|clang|clang\+\+|nvcc|hipcc|icx|icpx|gfortran|rustc|javac)(?:-[\d.]+)?$|^\$\{?(?:CC|CXX)\b/;
+  /^(?:[\w-]+-)?(?:cc|c\+\+|gcc|g\+\+|clang|clang\+\+|nvcc|hipcc|icx|icpx|gfortran|rustc|javac|tsc|esbuild|swc)(?:-[\d.]+)?$|^\$\{?(?:CC|CXX)\b/;
 const HARNESS_SOURCE =
-  /\bmain\s*\(|^\s*program\s+\w|\b(?:BENCHMARK\w*|TEST(?:_F|_CASE)?|UBENCH\w*)\s*\(|@(?:Benchmark|Test)\b|\bclock_gettime\b|::now\s*\(/m;
+  /\bmain\s*\(|^\s*program\s+\w|\b(?:BENCHMARK\w*|TEST(?:_F|_CASE)?|UBENCH\w*)\s*\(|@(?:Benchmark|Test)\b|\bclock_gettime\b|::now\s*\(|\b(?:(?:performance|Date)\.now|console\.log|process\.(?:hrtime|cpuUsage|stdout))\b/m;
 
 /** The files that a command only hands to a compiler. That makes them part of the program, and not of its harness. */
 export function compilerInputs(command: string): string[] {
@@ -104,14 +104,14 @@ export function compilerInputs(command: string): string[] {
   const compiles = (step: string): boolean => {
     const program = [...step.matchAll(WORD)]
       .map(([word]) => unquote(word))
-      .find((word) => !/^\w+=|^(?:ccache|time|env)$/.test(word));
+      .find((word) => !/^\w+=|^(?:ccache|time|env|npx)$/.test(word));
     return COMPILER.test(posix.basename(program ?? ""));
   };
   const otherwise = pathsNamedBy(steps.filter((step) => !compiles(step)).join(""));
   return pathsNamedBy(command).filter((path) => isSourceFile(path) && !otherwise.includes(path));
 }
 
-/** Whether compiled code starts a program, holds tests or benchmarks, or reads the clock. */
+/** Whether compiled code starts a program, holds tests or benchmarks, or reads the clock. JavaScript has no `main`, so there printing counts. */
 export function isHarnessSource(text: string): boolean {
   return HARNESS_SOURCE.test(text);
 }

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { compilerInputs } from "../../src/code/command-files.ts";
+import { compilerInputs, isHarnessSource } from "../../src/code/command-files.ts";
 import { describeScope, judgeEdit } from "../../src/code/edit-policy/policy-edit.ts";
 import { importedNames } from "../../src/code/edit-policy/shadowing.ts";
 import { guardsMeasurement, isAuthored, isProtected } from "../../src/code/policy.ts";
@@ -190,4 +190,13 @@ test("what a command only compiles is told from what it runs", () => {
   expect(compilerInputs("cd x && CC=1 g++-12 -O2 -o run a.cc lib/b.c; python3 plot.py a.cc && ./run")).toEqual([
     "x/lib/b.c",
   ]);
+});
+
+test("what a bundler is given is a harness only if it prints or reads the clock", () => {
+  expect(compilerInputs("npx esbuild src/a.ts run.ts --outdir=dist && node dist/run.js")).toEqual([
+    "src/a.ts",
+    "run.ts",
+  ]);
+  const sources = ["export const f = () => 1;", "console.log(score());", "const start = performance.now();"];
+  expect(sources.map(isHarnessSource)).toEqual([false, true, true]);
 });
