@@ -1,4 +1,3 @@
-import type { Profile } from "../base/profile.ts";
 import { wantsAnotherSample } from "../stats/repeats.ts";
 import { behaviourFailure, behaviourWarnings, repeatableBehaviour, searchInputs } from "./behaviour.ts";
 import type { Bench, Failure } from "./bench.ts";
@@ -73,12 +72,13 @@ async function measure(context: JobContext, task: Measuring, side: Side): Promis
 }
 
 /** A profile may take about as long as a sample, with some room for the profiler's own cost. */
-async function profile(bench: Bench, seconds: number, repeats = 1): Promise<Profile | undefined> {
+async function profile(bench: Bench, seconds: number, repeats = 1): Promise<Pick<JobResult, "profile" | "warnings">> {
   const allowedMs = Math.min(LONGEST_PROFILE_MS, PROFILER_START_MS + 2000 * seconds * repeats);
   const once = bench.settings.benchmark_cmd;
   const benchmark_cmd = repeats > 1 ? Array(repeats).fill(`(\n${once}\n)`).join(" && ") : once;
   const repeated = { ...bench, settings: { ...bench.settings, benchmark_cmd } };
-  return (await takeProfile(repeated, allowedMs, seconds * repeats)).profile;
+  const { profile: found, warning } = await takeProfile(repeated, allowedMs, seconds * repeats);
+  return { profile: found, ...(warning && { warnings: [warning] }) };
 }
 
 /** Runs a job here and now. Every executor ends in this, on whichever machine it chose. */
@@ -90,7 +90,7 @@ export async function runJob(job: Job, place: Place, signal: AbortSignal): Promi
   if (first && job.task.kind === "measure") await measure(context, job.task, first);
   else if (first && second && job.task.kind === "compare") await runVerification(context, job.task, first, second);
   else if (first && job.task.kind === "profile")
-    outcome.profile = await profile(first.bench, job.task.seconds, job.task.repeats);
+    Object.assign(outcome, await profile(first.bench, job.task.seconds, job.task.repeats));
   else if (first && job.task.kind === "coverage") outcome.uncovered = await uncoveredLines(first.bench, job.task.files);
   else throw new Error(`A ${job.task.kind} job cannot have ${sides.length} sites.`);
   outcome.sites = await Promise.all(sides.map((side) => side.close()));

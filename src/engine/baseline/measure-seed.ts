@@ -29,7 +29,7 @@ import {
 } from "../run/run.ts";
 import { storePairNoise } from "../submit/compare.ts";
 import { followProfile, profiledFiles } from "../targets/derive.ts";
-import { profileSeed } from "../targets/profiles.ts";
+import { profileBuilt } from "../targets/profiles.ts";
 import { freezeTarget } from "../targets/targets.ts";
 import { logFolder } from "../workspace/logs.ts";
 import { worktreeNamed } from "../workspace/pool.ts";
@@ -106,7 +106,7 @@ function calibrate(run: Run, signal: AbortSignal): Promise<Calibration> {
     const measured = await measureSeed(run, worktree, signal);
     if (!measured.ok) return measured;
     const site = { worktree, commit: stateOf(run).seedCommit, watched: [] };
-    await profileSeed(run, site, measured.baseline.seconds, signal);
+    await profileBuilt(run, seedOf(run), site, measured.baseline.seconds, signal);
     if (!isCharged(seedOf(run))) await followProfile(run);
     return { ...measured, baseline: await probeTargets(run, measured.baseline, worktree, signal) };
   });

@@ -19,6 +19,7 @@ import { checkFitness } from "../submit/record.ts";
 import { slotLockPath } from "../workspace/pool.ts";
 import { changesFrom, changesTerms, isRevisable, voidsVerdict } from "./changes.ts";
 import { proposalsFor } from "./proposals.ts";
+import { renewProfiles } from "./reprofile.ts";
 import { type Reranking, rerank } from "./rerank.ts";
 
 export interface RevisionRequest extends Pick<Revision, "by" | "reason"> {
@@ -174,6 +175,7 @@ async function onNewTerms(
         rank,
         signal,
       );
+      if ("build_cmd" in revised.changes) await renewProfiles(run, signal);
       await publish(run);
       for (const item of openItems(run)) if (item.ready && item.needsEdit) await writeBrief(run, item);
       return revised;

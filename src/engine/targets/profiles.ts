@@ -38,13 +38,19 @@ export function profileOf(run: Run, variant: Variant): (Profile & { of: Variant 
   return undefined;
 }
 
-/** `site` holds the seed, built, and `seconds` is what a sample takes. */
-export async function profileSeed(run: Run, site: Site, seconds: number, signal: AbortSignal): Promise<void> {
+/** `site` holds the variant, built, and `seconds` is what a sample takes. */
+export async function profileBuilt(
+  run: Run,
+  variant: Variant,
+  site: Site,
+  seconds: number,
+  signal: AbortSignal,
+): Promise<void> {
   const { profile: wanted, executor, editable } = run.settings;
   const isWorthIt = editable || (seconds >= SHORTEST_SECONDS && targetSpecs(run).some(({ file }) => languageOf(file)));
   if (!wanted || executor !== "local" || !isWorthIt) return;
   const { profile } = await runTask(run, { kind: "profile", seconds }, [{ ...site, watched: [] }], signal);
-  store(run, seedOf(run), profile);
+  store(run, variant, profile);
   if (!profile && editable && seconds >= MISSED_SECONDS) addWarning(run, UNPROFILED);
 }
 

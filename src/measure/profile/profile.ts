@@ -1,5 +1,5 @@
 import { mkdirSync, realpathSync } from "node:fs";
-import { join } from "node:path";
+import { join, posix } from "node:path";
 import { keepEnd } from "../../base/clip.ts";
 import type { Profile } from "../../base/profile.ts";
 import { languageOf } from "../../code/languages.ts";
@@ -13,7 +13,7 @@ import { goTest } from "./go.ts";
 import { hooks } from "./hooks.ts";
 import { profileFrom } from "./hot-spots.ts";
 import { perf } from "./perf.ts";
-import type { Profiler, Profiling } from "./profiler.ts";
+import type { Profiler, Profiling, StackSample } from "./profiler.ts";
 
 const PROFILERS: readonly Profiler[] = [hooks, goTest, perf, callgrind];
 
@@ -26,6 +26,8 @@ export interface Profiled {
   profile?: Profile | undefined;
   /** Why the benchmark did not run to its end. */
   note?: string | undefined;
+  /** Why the profile misleads, and what mends that. */
+  warning?: string | undefined;
 }
 
 export function describeFailure({ reason, feedback }: Failure): string {
@@ -66,6 +68,17 @@ async function runProfiled(
   return undefined;
 }
 
+/** Time in built JavaScript without a source map falls to whatever called it, which is mostly the benchmark. */
+function unmappedWarning(samples: readonly StackSample[], files: ReadonlySet<string>): string | undefined {
+  const total = (some: readonly StackSample[]): number => some.reduce((sum, { ms }) => sum + ms, 0);
+  const isBuilt = (path = ""): boolean =>
+    /\.[cm]?js$/.test(path) && !files.has(path) && !path.includes("node_modules/");
+  const built = samples.filter(({ frames }) => isBuilt(frames[0]?.path));
+  if (total(built) <= total(samples) / 2) return undefined;
+  const folder = posix.dirname(built[0]?.frames[0]?.path ?? "");
+  return `Most of the benchmark's time is in built JavaScript that has no source maps (in ${folder}/), so the profile cannot point at the source. Have build_cmd write source maps.`;
+}
+
 /** Runs the benchmark once in a built worktree, under every profiler that suits. The one that saw most is believed. */
 export function takeProfile(bench: Bench, allowedMs: number, expectedSeconds: number): Promise<Profiled> {
   return withScratchFolder(async (scratch) => {
@@ -96,8 +109,10 @@ export function takeProfile(bench: Bench, allowedMs: number, expectedSeconds: nu
     // A benchmark that keeps its own clock starts it after its imports, unless there is nothing else to time.
     const timesItself = !bench.settings.objectives.some(({ name }) => isBuiltIn(name));
     let profile: Profile | undefined;
+    let warning: string | undefined;
     for (const profiler of attached) {
       const samples = await profiler.read(profiling);
+      warning ??= unmappedWarning(samples, files);
       const found =
         (await profileFrom(
           timesItself ? samples.filter(({ isImporting }) => !isImporting) : samples,
@@ -111,6 +126,6 @@ export function takeProfile(bench: Bench, allowedMs: number, expectedSeconds: nu
         ));
       if (found && found.ms > (profile?.ms ?? 0)) profile = found;
     }
-    return { profile, note };
+    return { profile, note, warning };
   });
 }

@@ -6,6 +6,7 @@ import type { TargetSpec } from "../../config/target.ts";
 import { newTargetId } from "../../config/target.ts";
 import { commitSeed } from "../../engine/index.ts";
 import { headCommit, openRepository, projectDir } from "../../git/repository.ts";
+import type { Profiled } from "../../measure/profile/profile.ts";
 import { checkSandbox } from "../../measure/sandbox/sandbox.ts";
 import { readyToMeasure } from "../../measure/settings-check.ts";
 import type { Finding } from "./finding.ts";
@@ -73,13 +74,13 @@ function withHeat(marked: readonly Finding[], hot: readonly HotFinding[]): Findi
 
 async function rank(project: Project, limits: Limits | undefined): Promise<Suggestions> {
   const marked = await markedFiles(project);
-  const { profile, note } = limits
+  const { profile, note, warning }: Profiled = limits
     ? await profileBenchmark(project, limits)
     : { profile: undefined, note: "The benchmark was not run." };
   const hot = profile ? profile.spots.map((spot) => toFinding(spot, profile.ms)) : [];
-  const notes = [...(note ? [note] : []), ...marked.notes.slice(0, MAX_MARKER_NOTES)];
+  const notes = [...[note, warning].flatMap((text) => text ?? []), ...marked.notes.slice(0, MAX_MARKER_NOTES)];
   if (hot.length === 0) {
-    const why = note ? "" : " The benchmark spent too little time in the project's own code.";
+    const why = note || warning ? "" : " The benchmark spent too little time in the project's own code.";
     notes.push(`There is no profile, so the ranking rests on evolve blocks and imports.${why}`);
   }
 

@@ -212,3 +212,25 @@ test("a slow benchmark that cannot be profiled is pointed out at the baseline", 
   const { warnings } = await call("evo_evaluate", { branch: seed_branch, wait_seconds: 100 });
   expect(warnings).toContainEqual(expect.stringContaining("could not be profiled"));
 });
+
+test("built JavaScript without source maps is pointed out, and a build that has them renews the profile", async () => {
+  const repo = makeRepo({
+    ".gitignore": "dist\n",
+    "src/a.ts":
+      "export function hot(n: number) {\n  let h = 1;\n  while (n--) h = (h * 31 + n) % 1009;\n  return h;\n}\n",
+    "bench.mjs": 'import { hot } from "./dist/a.mjs";\nconsole.log("score:", hot(5e7) + 1);\n',
+  });
+  const { call } = await startServer(repo, isolatedEnv());
+  const esbuild = join(import.meta.dirname, "../../../node_modules/.bin/esbuild");
+  const build_cmd = `"${esbuild}" src/a.ts --outfile=dist/a.mjs`;
+  const commands = { repo_path: repo, build_cmd, benchmark_cmd: "node bench.mjs" };
+  const unmapped = expect.stringContaining("has no source maps (in dist/)");
+  expect((await call("evo_suggest_targets", commands)).notes).toContainEqual(unmapped);
+  const { seed_branch } = await call("evo_init", { ...commands, editable: ["src/**"], ...PLAIN_SEARCH });
+  expect((await call("evo_evaluate", { branch: seed_branch, wait_seconds: 100 })).warnings).toContainEqual(unmapped);
+  const [{ brief_path }] = (await call("evo_next_batch")).batch;
+  expect(read(brief_path)).not.toMatch(/% {2}hot/);
+
+  await call("evo_revise", { build_cmd: `${build_cmd} --sourcemap`, wait_seconds: 100 });
+  expect(read(brief_path)).toMatch(/% {2}hot {2}src\/a\.ts:1/);
+});
