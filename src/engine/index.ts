@@ -11,6 +11,7 @@ export { evaluate } from "./evaluate/evaluate.ts";
 export { executorOf, runTask, siteResult, withTurn } from "./evaluate/run-job.ts";
 export { acceptResult } from "./finish/accept.ts";
 export { finish } from "./finish/finish.ts";
+export { placeResult } from "./finish/scripts.ts";
 export { verify } from "./finish/verify.ts";
 export { assignAuthor, recordAuthorship } from "./generation/authorship.ts";
 export { type Batch, type FollowUp, nextBatch, openItems, refill } from "./generation/batch.ts";

@@ -65,7 +65,7 @@ export interface AblatedPart {
 export interface Ablation {
   winnerId: number;
   parts: AblatedPart[];
-  /** One commit on the seed with the smallest diff, if that is smaller than the result. */
+  /** One commit with the smallest diff, if that is smaller than the result. */
   branch: string | null;
   improvement: Record<string, Gain> | null;
   note: string;

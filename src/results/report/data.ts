@@ -120,7 +120,7 @@ export async function reportOf(run: Run, top?: number): Promise<Report> {
       measured_on: machinesOf(run.db, run.id),
       reported_from: `${cpus()[0]?.model.trim() ?? "unknown CPU"}, ${availableParallelism()} cores, ${platform()} ${arch()}`,
     },
-    reproduce: outcome.winner ? reproduction(run, status.result_branch ?? best.commit) : [],
+    reproduce: outcome.winner ? reproduction(run, best.commit, status.result_branch) : [],
     history,
     ...(String(standings) !== String(history) && { standings }),
     ...(top && { top: await topVariants(run, top) }),

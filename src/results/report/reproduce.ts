@@ -4,8 +4,11 @@ function quoted(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-/** Shell commands, from the top of the repository, that measure the seed and then a revision without Evo. */
-export function reproduction(run: Run, revision: string): string[] {
+/** Shell commands, from the top of the repository, that measure the seed and then the winner without Evo. */
+export function reproduction(run: Run, winnerCommit: string, resultBranch: string | null): string[] {
+  const { headCommit, seedCommit } = stateOf(run);
+  // The result branch may lack a benchmark that was never committed.
+  const revision = (seedCommit === headCommit && resultBranch) || winnerCommit;
   const { setup_cmd, build_cmd, test_cmd, benchmark_cmd, suite, link_paths } = run.settings;
   const instances = suite?.instances.map(quoted).join(" ");
   const benchmark = instances
@@ -25,7 +28,7 @@ export function reproduction(run: Run, revision: string): string[] {
       ? [`# Link these into each checkout, as well as any dependencies: ${link_paths.map(quoted).join(" ")}`]
       : []),
     ...(readsFiles ? [results] : []),
-    ...Object.entries({ before: stateOf(run).seedCommit, after: revision }).flatMap(([side, commit]) => [
+    ...Object.entries({ before: seedCommit, after: revision }).flatMap(([side, commit]) => [
       `git worktree add --detach .evo/${side} ${quoted(commit)}`,
       `(cd ${quoted(`.evo/${side}/${run.repo.prefix}`)} && ${script}${readsFiles ? ' && cat "$EVO_RESULTS_DIR"/*.json' : ""})`,
       `git worktree remove --force .evo/${side}`,

@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { checkoutState, SHELL_BENCH, startSmallRun } from "../../git/runs.ts";
 import { COST_PROJECT, costFile } from "../../support/evo.ts";
@@ -75,7 +76,10 @@ async function finishedWithScript(uncommitted = {}) {
 }
 
 test("a benchmark that was never committed is no part of the result, and is no sign that the branch moved", async () => {
-  const { repo, run, branch, accept } = await finishedWithScript();
+  const { repo, run, branch, accept, cli } = await finishedWithScript();
+  const { reproduce } = JSON.parse((await cli("report", "--json")).stdout);
+  const printed = execFileSync("sh", ["-ec", reproduce.join("\n")], { cwd: repo, encoding: "utf8", stdio: "pipe" });
+  expect(printed.match(/^\d+$/gm)).toEqual(["100", "60"]);
   expect(run.warnings.join()).not.toContain("differs from HEAD");
   expect(git(repo, "rev-parse", `${branch}^`)).toBe(git(repo, "rev-parse", "main"));
   expect(git(repo, "diff", "--name-only", "main", branch)).toBe("cost.mjs");

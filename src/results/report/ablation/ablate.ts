@@ -2,7 +2,17 @@ import { oneLine } from "../../../base/clip.ts";
 import { EvoError } from "../../../base/errors.ts";
 import { withLock } from "../../../base/lock.ts";
 import { formatGain } from "../../../base/numbers.ts";
-import { change, lockPath, poolFolder, type Run, stateOf, updateRun, verify } from "../../../engine/index.ts";
+import {
+  change,
+  lockPath,
+  placeResult,
+  poolFolder,
+  type Run,
+  stateOf,
+  updateRun,
+  verify,
+} from "../../../engine/index.ts";
+import { commitTree, treeOf } from "../../../git/objects.ts";
 import { readRefs, updateRefs } from "../../../git/refs.ts";
 import { toProjectPath } from "../../../git/repository.ts";
 import { removeWorktrees } from "../../../git/worktree.ts";
@@ -128,9 +138,8 @@ async function offerSmallest(
   });
   if (spare.length === 0)
     return none("No part was shown to be spare, so the result is already the smallest diff found.");
-  const commitSaying = (message: string): Promise<string> =>
-    commitWithout(run, spare, stateOf(run).seedCommit, winner.commit, message);
-  const subject = { branch: "ablation", commit: await commitSaying("Ablation"), fitness };
+  const smaller = await commitWithout(run, spare, winner.commit);
+  const subject = { branch: "ablation", commit: smaller, fitness };
   const compared = await verify(run, subject, { alpha: alphaFor(0), maxPairs: trials.finalPairs }, signal);
   if (compared.kind === "failed") return none(`The smaller diff failed verification. ${compared.failure.reason}`);
   const gains = run.settings.objectives.map(({ name }, index) => ({
@@ -150,15 +159,13 @@ async function offerSmallest(
     gains.map(({ name, percent = null, low = null, high = null }) => [name, { percent, ci_low: low, ci_high: high }]),
   );
   const lines = Object.entries(improvement).map(([name, gain]) => `Gain in ${name}: ${formatGain(gain)}`);
-  const commit = await commitSaying(
-    [
-      oneLine(run.settings.goal || "Improve the benchmark", 72),
-      "",
-      ...lines,
-      "",
-      `Evo run ${run.id}: the parts of the result that earn its gain.`,
-    ].join("\n"),
-  );
+  const message = [
+    oneLine(run.settings.goal || "Improve the benchmark", 72),
+    lines.join("\n"),
+    `Evo run ${run.id}: the parts of the result that earn its gain.`,
+  ].join("\n\n");
+  const { tree, parent } = await placeResult(run, await treeOf(run.repo.root, smaller));
+  const commit = await commitTree(run.repo.root, { tree, parents: [parent], message });
   const stem = `evo-minimal-${run.id}-${winner.evaluation}`;
   const taken = await readRefs(run.repo.root, [`refs/heads/${stem}*`]);
   let branch = stem;

@@ -1,5 +1,5 @@
 import { diffArrays } from "diff";
-import type { Run } from "../../../engine/index.ts";
+import { type Run, stateOf } from "../../../engine/index.ts";
 import {
   type Change,
   changesBetween,
@@ -111,13 +111,7 @@ export function changedLines({ hunk, lines }: Part): number {
 }
 
 /** A commit on the seed that holds the winner with these parts put back. */
-export async function commitWithout(
-  run: Run,
-  reverted: readonly Part[],
-  seed: string,
-  winner: string,
-  message: string,
-): Promise<string> {
+export async function commitWithout(run: Run, reverted: readonly Part[], winner: string): Promise<string> {
   const { root } = run.repo;
   const entries = new Map<string, Entry | null>();
   for (const { change, hunk, lines } of reverted) {
@@ -130,5 +124,6 @@ export async function commitWithout(
       change.after && { mode: change.after.mode, id: await writeBlob(root, Buffer.from(text.join(""), "latin1")) };
     entries.set(change.path, edited || change.before);
   }
-  return commitTree(root, { tree: await treeWith(root, winner, entries), parents: [seed], message });
+  const tree = await treeWith(root, winner, entries);
+  return commitTree(root, { tree, parents: [stateOf(run).seedCommit], message: "Ablation" });
 }

@@ -69,7 +69,7 @@ export class Trials {
     const run = this.#run;
     if (this.runsUsed + (this.isExact ? 1 : 2 * this.#pairs) + 2 * this.finalPairs > this.#maxRuns)
       return { kind: "over the cap" };
-    const commit = await commitWithout(run, parts, stateOf(run).seedCommit, this.#winner.commit, "Ablation");
+    const commit = await commitWithout(run, parts, this.#winner.commit);
     return this.isExact ? this.#once(commit) : this.#paired(commit);
   }
 
