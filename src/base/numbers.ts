@@ -17,12 +17,17 @@ export function formatPercent(percent: number): string {
 }
 
 /** Like `bytes 4120 (3.2% better), work 91000`. The comparison is with `reference`, where given. */
-export function formatFitness(fitness: Fitness, objectives: readonly Objective[], reference?: Fitness | null): string {
+export function formatFitness(
+  fitness: Fitness,
+  objectives: readonly Objective[],
+  reference?: Fitness | null,
+  noisy = false,
+): string {
   const parts = objectives.map(({ name, direction }, index) => {
     const value = fitness[index] ?? Number.NaN;
     const gain = percentGain(value, reference?.[index] ?? value, direction);
     const change = gain ? ` (${formatPercent(gain).slice(1)} ${gain > 0 ? "better" : "worse"})` : "";
-    return `${name} ${formatMetric(name, value)}${change}`;
+    return `${name} ${formatMetric(name, value, noisy)}${change}`;
   });
   return parts.join(", ");
 }

@@ -1,6 +1,6 @@
 import { oneLine } from "../../base/clip.ts";
-import { formatGain, formatMetric } from "../../base/numbers.ts";
-import type { Fitness } from "../../base/objectives.ts";
+import { formatFitness, formatGain, formatPercent } from "../../base/numbers.ts";
+import { percentGain } from "../../base/objectives.ts";
 import { commitTree } from "../../git/objects.ts";
 import { describeDifference } from "../../stats/describe.ts";
 import { type Variant, variantById } from "../../store/variants.ts";
@@ -63,17 +63,21 @@ function wrapped(text: string): string {
 function stepLine(run: Run, step: Variant): string {
   const changes = (comparisonOf(run, step)?.differences ?? []).flatMap((difference, index) => {
     const change = describeDifference(difference);
-    return change ? `${run.settings.objectives[index]?.name} ${change}` : [];
+    const { finding, low, high } = difference;
+    const isRough = finding !== "unclear" && low !== null && high !== null && low !== high;
+    const interval = isRough ? `, ${formatPercent(low)} to ${formatPercent(high)}` : "";
+    return change ? `${run.settings.objectives[index]?.name} ${change}${interval}` : [];
   });
   return `- ${describeStep(step)}${changes.length > 0 ? ` (${changes.join("; ")})` : ""}`;
 }
 
-function valuesLine(run: Run, { improvement }: Judgement, fitness: Fitness): string {
-  const values = run.settings.objectives.map(({ name }, index) => {
-    const isNoisy = improvement[name]?.ci_low !== improvement[name]?.ci_high;
-    return `${name} ${formatMetric(name, fitness[index] ?? Number.NaN, isNoisy)}`;
+function meansRemark(run: Run, { improvement, seedFitness, winnerFitness }: Judgement): string[] {
+  const differs = run.settings.objectives.some(({ name, direction }, index) => {
+    const ofMeans = percentGain(winnerFitness[index] ?? 0, seedFitness[index] ?? 0, direction);
+    const gain = improvement[name]?.percent ?? null;
+    return ofMeans !== null && gain !== null && Math.abs(ofMeans - gain) > ROUNDING;
   });
-  return values.join(", ");
+  return differs ? ["The gain compares runs in pairs, so it differs from that of the two means."] : [];
 }
 
 /** More cases than a reader would go through are left to the report. */
@@ -98,8 +102,9 @@ function stepsTitle(run: Run, winner: Variant, { improvement }: Judgement): stri
 
 /** One commit with the winner's diff, and a message that a maintainer can judge it by. */
 export async function commitResult(run: Run, judgement: Judgement, signal: AbortSignal): Promise<string> {
-  const { goal } = run.settings;
+  const { goal, objectives } = run.settings;
   const { improvement, checks, movedMetrics = [] } = judgement;
+  const isNoisy = Object.values(improvement).every((gain) => gain.ci_low !== gain.ci_high);
   const winner = variantById(run.db, judgement.winnerId);
   const steps = stepsTo(run, winner);
   const { tree, parent, leftOut } = await placeResult(run, await resultTree(run, winner.commit, signal));
@@ -116,11 +121,12 @@ export async function commitResult(run: Run, judgement: Judgement, signal: Abort
       .map((paragraph) => paragraph.split(LIST_ITEM).flatMap((text) => oneLine(text, 2000) || [])),
     goal ? [`Aim: ${oneLine(goal, 600)}`] : [],
     [
-      `Before: ${valuesLine(run, judgement, judgement.seedFitness)}`,
-      `After: ${valuesLine(run, judgement, judgement.winnerFitness)}`,
+      `Before: ${formatFitness(judgement.seedFitness, objectives, null, isNoisy)}`,
+      `After: ${formatFitness(judgement.winnerFitness, objectives, null, isNoisy)}`,
       ...Object.entries(improvement).flatMap(([name, gain]) =>
         gain.percent === null ? [] : `Gain in ${name}: ${formatGain(gain)}`,
       ),
+      ...meansRemark(run, judgement),
     ],
     listed("Gain by case:", bullets(caseLines(judgement))),
     listed(

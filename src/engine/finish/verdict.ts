@@ -46,8 +46,10 @@ function objectivesFound(run: Run, { differences }: Verified, finding: string): 
 }
 
 /** What verification showed besides the objectives, as sentences to append. */
-function remarksOn(run: Run, { holdout, movedMetrics }: Verified): string {
-  const values = holdout?.best_obj && formatFitness(holdout.best_obj, run.settings.objectives, holdout.seed_obj);
+function remarksOn(run: Run, { holdout, movedMetrics, differences }: Verified): string {
+  const isNoisy = differences.every(({ low, high }) => low !== high);
+  const values =
+    holdout?.best_obj && formatFitness(holdout.best_obj, run.settings.objectives, holdout.seed_obj, isNoisy);
   const passed = holdout ? ` It passed the holdout${values ? `, where one run gave ${values}` : ""}.` : "";
   return passed + describeMoves(movedMetrics);
 }

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { evo } from "../../support/evo.ts";
 import { git, write } from "../../support/scratch.ts";
 import { startShellRun } from "../../support/shell-run.ts";
 
@@ -54,4 +55,23 @@ test("an unclear outcome says what becomes of the edit, and the result can end b
   const shorter = await run.finish({ branch: clear.branch });
   expect(git(run.repo, "show", `${shorter.result_branch}:params`)).toBe("V=500");
   expect(shorter.next).not.toContain("no clear gain");
+});
+
+test("the commit gives a noisy step's interval, and says why its gain is not that of the two means", async () => {
+  const run = await noisyRun([0, 4, 2]);
+  await run.measure("V=500");
+  write(run.out, { noise: [0, 4, 2, 900, 1, 3, 0, 2, 4, 1, 3, 0, 2].join(" "), trace: "" });
+  const { result_branch } = await run.finish();
+  const body = git(run.repo, "log", "-1", "--format=%b", result_branch).replace(/\s+/g, " ");
+  expect(body).toMatch(/% better, \+4\d\.\d% to \+5\d\.\d%\)/);
+  expect(body).toContain("differs from that of the two means");
+});
+
+test("evo status gives the gain from runs side by side, though the machine has slowed since the baseline", async () => {
+  const run = await noisyRun([0, 4, 2]);
+  write(run.out, { noise: "1000 1004 1002" });
+  await run.measure("V=500");
+  const { stdout } = await evo(["status"], { cwd: run.repo, env: run.env });
+  expect(stdout).toMatch(/Best in search +score 150\d \(gain \+2[45]\.\d%\)/);
+  expect(stdout).not.toContain("worse");
 });

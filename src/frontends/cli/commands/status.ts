@@ -32,8 +32,12 @@ function proposalSummary({ finding, revise }: Status["proposals"][number]): stri
 
 function summary(status: Status & { executor?: Record<string, unknown> }): string {
   const { objectives, seed_obj, best_obj_overall, total_evals } = status;
+  // Noisy values from different times do not divide into a gain, so the search's own stands beside the best.
+  const isNoisy = status.noise?.some((deviation) => deviation > 0) ?? false;
   const values = (fitness: number[] | null): string =>
-    fitness ? formatFitness(fitness, objectives, seed_obj) : "not measured yet";
+    fitness ? formatFitness(fitness, objectives, isNoisy ? null : seed_obj, isNoisy) : "not measured yet";
+  const gains = Object.values(status.improvement ?? {}).flatMap((gain) => gain ?? []);
+  const best = `${values(best_obj_overall)}${isNoisy ? ` (gain ${gains.join(", ")})` : ""}`;
   const overview = [
     ["Run", `${status.run_id} in ${status.repo_path}`],
     [
@@ -47,7 +51,7 @@ function summary(status: Status & { executor?: Record<string, unknown> }): strin
       `${total_evals} of ${total_evals + status.budget_remaining} evaluations, ${status.benchmark_runs} benchmark runs`,
     ],
     ["Seed", values(seed_obj)],
-    ...(best_obj_overall ? [["Best in search", `${values(best_obj_overall)} on ${status.best_branch_overall}`]] : []),
+    ...(best_obj_overall ? [["Best in search", `${best} on ${status.best_branch_overall}`]] : []),
     ...Object.entries(status.final_improvement ?? {}).map(([name, gain]) => [
       "Final gain",
       `${name} ${formatGain(gain)}`,
