@@ -86,7 +86,7 @@ export async function open(setUp) {
 
 /** Without what depends on the machine, and without fields that say nothing. */
 function comparable(result) {
-  const isEmpty = (key, value) => /seconds$|^machine$/i.test(key) || value?.length === 0;
+  const isEmpty = (key, value) => /^(wall_)?seconds$|^idleTestSeconds$|^machine$/.test(key) || value?.length === 0;
   return JSON.parse(JSON.stringify(result, (key, value) => (isEmpty(key, value) ? undefined : value)));
 }
 
