@@ -1,10 +1,9 @@
 import { hostname } from "node:os";
 import type { Pin } from "../base/pin.ts";
 import type { Settings } from "../config/settings.ts";
-import { column, mean } from "../stats/summary.ts";
+import { column, geometricMean, mean } from "../stats/summary.ts";
 import { type Bench, type Failure, failure } from "./bench.ts";
 import { type Execution, SOLVED } from "./execution.ts";
-import { geometricMean } from "./formats/cases/pool.ts";
 import { secondsOf } from "./formats/seconds.ts";
 import { benchmarkSample, executeBenchmark, type Sample } from "./sample.ts";
 

@@ -4,6 +4,12 @@ export function mean(values: readonly number[]): number {
   return origin + values.reduce((sum, value) => sum + (value - origin), 0) / values.length;
 }
 
+export function geometricMean(values: readonly number[]): number {
+  // Relative to the first, so that equal values have exactly that mean.
+  const origin = values[0] ?? Number.NaN;
+  return origin * Math.exp(mean(values.map((value) => Math.log(value / origin))));
+}
+
 /** The sample variance. Zero for fewer than two values. */
 export function variance(values: readonly number[]): number {
   if (values.length < 2) return 0;

@@ -11,7 +11,7 @@ import { change, lockPath, type Run, stateOf } from "../run/run.ts";
 import { build, runIn } from "../workspace/built.ts";
 import { removePool } from "../workspace/leftovers.ts";
 import { worktreeNamed } from "../workspace/pool.ts";
-import { runnableTree, treeWithout } from "./scripts.ts";
+import { type Runnable, runnableTree, treeWithout, workInSeed } from "./scripts.ts";
 
 const LONG_BENCHMARK_SECONDS = 600;
 const UNDER_WAY = ["MERGE_HEAD", "CHERRY_PICK_HEAD", "REVERT_HEAD", "rebase-merge", "rebase-apply"];
@@ -66,8 +66,7 @@ function triesBenchmark(run: Run): boolean {
 }
 
 /** Builds, tests and benchmarks a merge that nobody has run. Returns its tree, with what the build regenerated. */
-async function checkMerge(run: Run, head: string, merged: string, signal: AbortSignal): Promise<string> {
-  const { tree, added } = await runnableTree(run, merged);
+async function checkMerge(run: Run, head: string, { tree, added }: Runnable, signal: AbortSignal): Promise<string> {
   const merge = await commitTree(run.repo.root, { tree, parents: [head], message: "The merge, to be checked" });
   const worktree = worktreeNamed(run, "evo-accept");
   try {
@@ -127,11 +126,13 @@ export async function acceptResult(
   const hasIdentity = (await gitResult(root, ["var", "GIT_COMMITTER_IDENT"])).exitCode === 0;
   const identity = hasIdentity ? {} : ENGINE_IDENTITY;
   const message = await git(root, ["show", "--no-patch", "--no-show-signature", "--format=%B", theirs]);
-  const [merged, measured] = [await runnableTree(run, tree), await runnableTree(run, await treeOf(root, theirs))];
+  const uncommitted = await workInSeed(run);
+  const merged = await runnableTree(run, tree, uncommitted);
+  const measured = await runnableTree(run, await treeOf(root, theirs), uncommitted);
   const note = merged.tree === measured.tree ? undefined : movedNote(run, base, skipChecks);
   let accepted = tree;
   if (note && !skipChecks) {
-    accepted = await withLock(lockPath(run, "finish"), () => checkMerge(run, head, tree, signal), signal);
+    accepted = await withLock(lockPath(run, "finish"), () => checkMerge(run, head, merged, signal), signal);
     // The checks take time, in which the user may have gone on working.
     if ((await headCommit(run.repo)) !== head) {
       throw new EvoError("Your branch moved while the merge was being checked. Nothing was applied.", "Accept again.");

@@ -9,7 +9,7 @@ interface Placement {
   leftOut: string[];
 }
 
-function workInSeed(run: Run): Promise<UncommittedWork> {
+export function workInSeed(run: Run): Promise<UncommittedWork> {
   const { headCommit, seedCommit } = stateOf(run);
   return uncommittedWork(run.repo, headCommit, seedCommit, { ...run.settings, targets: targetSpecs(run) });
 }
@@ -28,8 +28,12 @@ export async function placeResult(run: Run, tree: string): Promise<Placement> {
 }
 
 /** A tree on which the run's commands work, and the paths of the scripts that had to be added for that. */
-export async function runnableTree(run: Run, tree: string): Promise<{ tree: string; added: string[] }> {
-  const { scripts } = await workInSeed(run);
+export interface Runnable {
+  tree: string;
+  added: string[];
+}
+
+export async function runnableTree(run: Run, tree: string, { scripts }: UncommittedWork): Promise<Runnable> {
   if (scripts.size === 0) return { tree, added: [] };
   const present = await listFiles(run.repo.root, tree);
   const missing = new Map([...scripts].filter(([path]) => !present.has(path)));

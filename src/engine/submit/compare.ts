@@ -9,7 +9,7 @@ import {
   type PairNoise,
   standingAfter,
 } from "../../stats/paired.ts";
-import { columnMeans, mean } from "../../stats/summary.ts";
+import { columnMeans, geometricMean, mean } from "../../stats/summary.ts";
 import { Attachment } from "../../store/attachments.ts";
 import type { Comparison, SideBySide } from "../../store/findings.ts";
 import { samplesOf } from "../../store/history.ts";
@@ -120,7 +120,7 @@ function sideBySide({ kept }: Estimate, index: number, pairs: number): SideBySid
   const sides = [kept.map(({ before }) => before[index] ?? 0), kept.map(({ after }) => after[index] ?? 0)];
   const asRatios = sides.flat().every((value) => value > 0);
   const [parent = 0, variant = 0] = sides
-    .map((values) => (asRatios ? Math.exp(mean(values.map(Math.log))) : mean(values)))
+    .map(asRatios ? geometricMean : mean)
     .map((value) => Number(value.toPrecision(10)));
   return { parent, variant, spikes: pairs - kept.length };
 }

@@ -38,6 +38,10 @@ export function profileOf(run: Run, variant: Variant): (Profile & { of: Variant 
   return undefined;
 }
 
+export function mayProfile({ settings }: Run): boolean {
+  return settings.profile && settings.executor === "local";
+}
+
 /** `site` holds the variant, built, and `seconds` is what a sample takes. */
 export async function profileBuilt(
   run: Run,
@@ -46,9 +50,9 @@ export async function profileBuilt(
   seconds: number,
   signal: AbortSignal,
 ): Promise<void> {
-  const { profile: wanted, executor, editable } = run.settings;
+  const { editable } = run.settings;
   const isWorthIt = editable || (seconds >= SHORTEST_SECONDS && targetSpecs(run).some(({ file }) => languageOf(file)));
-  if (!wanted || executor !== "local" || !isWorthIt) return;
+  if (!mayProfile(run) || !isWorthIt) return;
   const { profile } = await runTask(run, { kind: "profile", seconds }, [{ ...site, watched: [] }], signal);
   store(run, variant, profile);
   if (!profile && editable && seconds >= MISSED_SECONDS) addWarning(run, UNPROFILED);
@@ -62,6 +66,14 @@ function isTellingLoss(run: Run, variant: Variant): boolean {
   return losses * LOSS.bestsForEach < all.length - losses;
 }
 
+/** Gains leave fewer samples in one run, so a quick one is repeated for as long as the seed's took. */
+function repeatsFor(run: Run, seconds: number): number {
+  if (seconds < SHORTEST_SECONDS) return MOST_REPEATS;
+  if (seconds >= ENOUGH_SECONDS) return 1;
+  const affordable = Math.floor((stateOf(run).baseline?.seconds ?? 0) / seconds);
+  return Math.min(MOST_REPEATS, Math.max(1, affordable));
+}
+
 /** Profiles a new best, which is about to be built on, or a telling loss, while its build is at hand. */
 export async function profileIfWanted(
   run: Run,
@@ -70,19 +82,11 @@ export async function profileIfWanted(
   site: Site,
   seconds: number,
 ): Promise<void> {
-  const { profile: wanted, executor } = run.settings;
-  const isPossible = wanted && executor === "local" && profiles.read(run.db, run.id, seedOf(run).id);
+  const isPossible = mayProfile(run) && profiles.read(run.db, run.id, seedOf(run).id);
   if (!isPossible || variant.status !== "ok") return;
   const isBest = standings(run).best.id === variant.id;
   if (!isBest && !isTellingLoss(run, variant)) return;
-  // Gains leave fewer samples in one run, so a quick one is repeated for as long as the seed's took.
-  const affordable = Math.floor((stateOf(run).baseline?.seconds ?? 0) / seconds);
-  const repeats =
-    seconds < SHORTEST_SECONDS
-      ? MOST_REPEATS
-      : seconds < ENOUGH_SECONDS
-        ? Math.min(MOST_REPEATS, Math.max(1, affordable))
-        : 1;
+  const repeats = repeatsFor(run, seconds);
   const { profile } = await runInTurn(run, turn, { kind: "profile", seconds, repeats }, [{ ...site, watched: [] }]);
   store(run, variant, profile && { ...profile, ...(!isBest && { ofLoss: true }) });
 }

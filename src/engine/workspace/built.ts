@@ -29,10 +29,18 @@ export async function runIn(
   return siteResult(await runTask(run, task, [{ ...site, watched: [] }], signal)).failure;
 }
 
+export async function checkOutAndBuild(
+  run: Run,
+  site: { worktree: Worktree; commit: string },
+  signal: AbortSignal,
+): Promise<Failure | undefined> {
+  await switchWorktree(site.worktree, site.commit);
+  return runIn(run, site, { checks: ["setup", "build"], samples: 0 }, signal);
+}
+
 /** Builds a commit, and takes in the tracked files that the build rewrites. */
 export async function build(run: Run, worktree: Worktree, commit: string, signal: AbortSignal): Promise<Built> {
-  await switchWorktree(worktree, commit);
-  const failure = await runIn(run, { worktree, commit }, { checks: ["setup", "build"], samples: 0 }, signal);
+  const failure = await checkOutAndBuild(run, { worktree, commit }, signal);
   const { modified, editedSubmodules } = await worktreeStatus(worktree);
   const paths = failure ? [] : modified.filter((path) => !editedSubmodules.includes(path));
   const env = boundTo(worktree);

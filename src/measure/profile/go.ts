@@ -4,6 +4,12 @@ import { runtimePath } from "../../base/installation.ts";
 import { NATIVE_LANGUAGES, nativeFrame, outputOf } from "./native.ts";
 import type { Frame, Profiler, Profiling, StackSample } from "./profiler.ts";
 
+/** An address in a program, and that of the function which holds it. */
+interface Place {
+  at: number;
+  entry: number;
+}
+
 export function runsGoTest({ command }: Profiling): boolean {
   return /\bgo +test\b/.test(command) && !/\bgo +run\b/.test(command);
 }
@@ -23,11 +29,25 @@ export function keepGoProgram({ folder }: Profiling): Record<string, string> {
   return { GOTMPDIR: folder, GOFLAGS: withGoFlags("-work", "-ldflags=-s=false") };
 }
 
-/** The frame at each address, from Go's own line table, which a program has even without debug information. */
-export async function goFrames(program: string, addresses: readonly number[], directory: string): Promise<Frame[][]> {
-  const input = addresses.map((address) => `${address.toString(16)}\n`).join("");
-  const places = (await outputOf("go", ["tool", "addr2line", program], input)).matchAll(/^(.*)\n(.*):(\d+)$/gm);
-  return [...places].map(([, name = "", file, line]) => nativeFrame(name, file, Number(line), directory));
+/**
+ * The frame at each place, from Go's own line table, which a program has even without debug information. The table
+ * names only the innermost of inlined calls, so where that is a library's, the function's entry stands in.
+ */
+export async function goFrames(
+  program: string,
+  places: readonly Place[],
+  directory: string,
+): Promise<Frame[][] | undefined> {
+  const input = places.map(({ at, entry }) => `${at.toString(16)}\n${entry.toString(16)}\n`).join("");
+  const answers = (await outputOf("go", ["tool", "addr2line", program], input)).matchAll(/^(.*)\n(.*):(\d+)$/gm);
+  const frames = [...answers].map(([, name = "", file, line]) => nativeFrame(name, file, Number(line), directory));
+  if (frames.length === 0) return undefined;
+  return places.map((_, index) =>
+    frames
+      .slice(2 * index, 2 * index + 2)
+      .flat()
+      .slice(0, 1),
+  );
 }
 
 /** Reads `pprof -raw`: samples as a count, nanoseconds and locations, then each location with what is inlined there. */

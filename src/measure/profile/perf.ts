@@ -54,16 +54,13 @@ async function framesIn(
   const { directory } = profiling;
   const table = (await outputOf("nm", ["--defined-only", program])).split("\n").map((line) => line.split(" "));
   const starts = new Map(table.map(([start = "", , symbol]) => [symbol, Number.parseInt(start, 16)]));
-  const entries = addresses.map(({ symbol }) => starts.get(symbol) ?? 0);
-  const places = addresses.map(({ offset }, index) => (entries[index] ?? 0) + offset);
-  const inGo = runsGo(profiling) ? await goFrames(program, [...places, ...entries], directory) : [];
-  // The table names only the innermost of inlined calls. Where that is a library's, the function's entry stands in.
-  if (inGo.length > 0)
-    return addresses.map((address, index) => [
-      keyOf(address),
-      [...(inGo[index] ?? []), ...(inGo[addresses.length + index] ?? [])].slice(0, 1),
-    ]);
-  const input = places.map((place) => place.toString(16)).join("\n");
+  const places = addresses.map(({ symbol, offset }) => {
+    const entry = starts.get(symbol) ?? 0;
+    return { entry, at: entry + offset };
+  });
+  const inGo = runsGo(profiling) && (await goFrames(program, places, directory));
+  if (inGo) return addresses.map((address, index) => [keyOf(address), inGo[index] ?? []]);
+  const input = places.map(({ at }) => at.toString(16)).join("\n");
   const answers = (await outputOf("addr2line", ["-a", "-f", "-i", "-C", "-e", program], `${input}\n`)).split(
     /^0x[\da-f]+\n/m,
   );

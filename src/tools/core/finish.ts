@@ -14,7 +14,7 @@ import { isUnclear } from "../../stats/paired.ts";
 import { spendingOf } from "../../store/calls.ts";
 import type { Gain, HoldoutOutcome, MovedMetric } from "../../store/findings.ts";
 import type { RunResult, Verdict } from "../../store/runs.ts";
-import { variantById } from "../../store/variants.ts";
+import { type Variant, variantById } from "../../store/variants.ts";
 import { defineRunTool, patienceOf, waitSeconds } from "../tool.ts";
 import { nextStep } from "../views.ts";
 
@@ -47,8 +47,7 @@ export interface Finished {
 }
 
 /** Edits whose effect stayed unclear may only make the diff longer, which is the author's to weigh. */
-function shorterResult(run: Run, { verdict, winnerId }: RunResult): string {
-  const steps = stepsTo(run, variantById(run.db, winnerId));
+function shorterResult(verdict: Verdict, steps: readonly Variant[]): string {
   const lastClear = steps.findLastIndex(({ comparison }) => !isUnclear(comparison?.differences ?? []));
   const [before, unclear] = [steps[lastClear], steps.length - 1 - lastClear];
   if (verdict !== "improved" || !before || unclear === 0) return "";
@@ -58,19 +57,21 @@ function shorterResult(run: Run, { verdict, winnerId }: RunResult): string {
 
 export function finishedView(run: Run, result: RunResult): Finished {
   const { totalEvals, benchmarkRuns, warnings } = stateOf(run);
+  const winner = variantById(run.db, result.winnerId);
+  const steps = stepsTo(run, winner);
   return {
     status: "finished",
     run_id: run.id,
     verdict: result.verdict,
     inconclusive: result.inconclusive ?? false,
     reason: result.reason,
-    best_branch: variantById(run.db, result.winnerId).branch,
+    best_branch: winner.branch,
     result_branch: result.resultBranch,
     artifacts_dir: winnerOutputs(run, result) ?? undefined,
     seed_obj: result.seedFitness,
     best_obj: result.winnerFitness,
     improvement: result.improvement,
-    changes: stepsTo(run, variantById(run.db, result.winnerId)).map(describeStep),
+    changes: steps.map(describeStep),
     trade_off: result.tradeOff,
     flags: result.flags,
     checks: result.checks ?? [],
@@ -83,7 +84,7 @@ export function finishedView(run: Run, result: RunResult): Finished {
     total_evals: totalEvals,
     benchmark_runs: benchmarkRuns,
     warnings: [...result.flags, ...warnings],
-    next: nextStep(run) + shorterResult(run, result),
+    next: nextStep(run) + shorterResult(result.verdict, steps),
   };
 }
 

@@ -1,6 +1,6 @@
 import { oneLine } from "../../../base/clip.ts";
 import type { PinnedMetric } from "../../../base/pin.ts";
-import { mean } from "../../../stats/summary.ts";
+import { geometricMean, mean } from "../../../stats/summary.ts";
 import type { Sighting } from "../format.ts";
 import { listKeys } from "../names.ts";
 import { type Amount, valueIn } from "../quantity.ts";
@@ -10,12 +10,6 @@ import { convert, isDuration, isRate, tidy, withoutPerOperation } from "../units
 import { groupBy } from "./group.ts";
 
 type Pooling = Pick<PinnedMetric, "mean" | "zero">;
-
-export function geometricMean(values: readonly number[]): number {
-  // Relative to the first, so that equal values have exactly that mean.
-  const origin = values[0] ?? Number.NaN;
-  return origin * Math.exp(mean(values.map((value) => Math.log(value / origin))));
-}
 
 /** One `cargo bench` may print both `ms` and `ns/iter`. */
 function inUnit({ value, unit: from }: Amount, unit: string | undefined): number | undefined {
